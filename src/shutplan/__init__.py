@@ -1,0 +1,1 @@
+"""Schedule maintenance outages on a flow network."""

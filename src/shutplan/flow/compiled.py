@@ -1,0 +1,90 @@
+"""How kernels are compiled and where the machine code is kept."""
+
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_fingerprints: dict[str, str] = {}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing.
+
+    Reference counting is off: counting each array of a named tuple on each call costs more than
+    most kernels do.
+    """
+    return _compile(function, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that creates arrays, lists or dicts."""
+    return _compile(function)
+
+
+def ints(values: Any) -> Ints:
+    """A contiguous 64-bit array. Kernels take one type only, so that each compiles once."""
+    return np.ascontiguousarray(values, dtype=np.int64)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    folder = _cache_folder()
+    users_folder = numba.config.CACHE_DIR
+    if folder is not None:
+        numba.config.CACHE_DIR = str(folder / _fingerprint(function))
+    try:
+        decorate = numba.njit(
+            cache=folder is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
+        return cast(Function, decorate(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def _fingerprint(function: Callable[..., Any]) -> str:
+    """A hash of the function's file and of the kernels that it imports.
+
+    Numba alone would keep stale code when only a callee in another file has changed.
+    """
+    module = function.__module__
+    if module not in _fingerprints:
+        digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
+        for value in function.__globals__.values():
+            if isinstance(value, numba.core.dispatcher.Dispatcher):
+                digest.update(_fingerprints.get(value.py_func.__module__, "").encode())
+        _fingerprints[module] = digest.hexdigest()[:16]
+    return _fingerprints[module]
+
+
+@functools.cache
+def _cache_folder() -> Path | None:
+    """The first writable place for compiled code. The package's own folder may be read-only."""
+    chosen = os.environ.get("SHUTPLAN_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
+    home = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    user = os.getuid() if hasattr(os, "getuid") else None
+    for folder in (
+        Path(chosen) if chosen else Path(home or os.path.expanduser("~/.cache"), "shutplan"),
+        Path(tempfile.gettempdir(), f"shutplan-cache-{user}"),
+    ):
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        # The cache is executed, so it must not be another user's.
+        if user is None or folder.stat().st_uid == user:
+            return folder
+    return None

@@ -1,0 +1,148 @@
+"""Decimal capacities as 64-bit integers, exactly wherever they fit."""
+
+import functools
+import heapq
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from shutplan.flow.compiled import Ints, ints, kernel
+from shutplan.flow.maxflow import SINK, SOURCE
+from shutplan.model.problem import Number, PerPeriod
+
+# Room to add two totals and subtract a third without overflow.
+_LARGEST_TOTAL = 2**61
+
+Exact = int | Fraction
+
+
+class Levels(NamedTuple):
+    """Every capacity that an arc can have, by period. Level `a` is arc `a` with no job on it."""
+
+    values: Ints
+    offset: Ints
+    stride: Ints  # 0 for a constant level, 1 for one with a value for each period
+
+
+class Scale(NamedTuple):
+    """What one integer unit of flow is worth."""
+
+    unit: Fraction
+    error: int  # in units: the most that rounding down can take from one period's flow
+
+    def to_number(self, units: int, *, round_up: bool = False) -> Number:
+        """Units in the problem's own terms. A bound rounds up where a float cannot hold it."""
+        if self.unit == 1:
+            return int(units)
+        value = int(units) * self.unit
+        if value.denominator == 1:
+            return value.numerator
+        near = float(value)
+        return math.nextafter(near, math.inf) if round_up and exact(near) < value else near
+
+
+@kernel
+def level_at(levels: Levels, level: int, period: int) -> int:
+    """The capacity of a level in a period."""
+    return levels.values[levels.offset[level] + levels.stride[level] * period]
+
+
+def levels_at(levels: Levels, period: int) -> Ints:
+    """The capacity of every level in a period."""
+    return levels.values[levels.offset + levels.stride * period]
+
+
+def exact(number: Number) -> Exact:
+    """The finite decimal that a number prints as."""
+    return number if isinstance(number, int) else _parse(number)
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def _parse(number: float) -> Exact:
+    value = Fraction(repr(float(number)))
+    return value.numerator if value.denominator == 1 else value
+
+
+def scale_levels(
+    tail: Sequence[int],
+    head: Sequence[int],
+    capacities: Sequence[PerPeriod],
+    reduced: Sequence[tuple[int, Number]],
+    horizon: int,
+) -> tuple[Levels, Scale]:
+    """Levels for the arcs, then for each (arc, reduction), in the coarsest unit that is exact."""
+    cap = _flow_limit(tail, head, capacities)
+    shapes = [(capacity, 0) for capacity in capacities] + [(capacities[arc], cut) for arc, cut in reduced]
+    # For each level, the exact capacity that each distinct given capacity turns into.
+    tables = [
+        {value: _left(value, cut, cap) for value in (set(given) if isinstance(given, tuple) else (given,))}
+        for given, cut in shapes
+    ]
+    distinct = {value for table in tables for value in table.values()}
+    denominator = math.lcm(*{value.denominator for value in distinct})
+    divisor = math.gcd(*(int(value * denominator) for value in distinct)) or 1
+    unit = Fraction(divisor, denominator)
+    largest = max(cap * horizon, sum(max(table.values()) for table in tables[: len(capacities)]))
+    error = 0
+    if largest > _LARGEST_TOTAL * unit:
+        digits = math.log10(math.ceil(largest * denominator)) - math.log10(_LARGEST_TOTAL * denominator)
+        unit = Fraction(10) ** math.ceil(digits + 1e-9)
+        inexact = [any(value % unit for value in table.values()) for table in tables]
+        owners = [*range(len(capacities)), *(arc for arc, _ in reduced)]
+        error = len({arc for arc, lossy in zip(owners, inexact, strict=True) if lossy})
+    units = {value: value * unit.denominator // unit.numerator for value in distinct}
+
+    values: list[int] = []
+    offset, stride = [], []
+    for (given, _), table in zip(shapes, tables, strict=True):
+        offset.append(len(values))
+        if isinstance(given, tuple) and len(set(table.values())) > 1:
+            scaled = {value: units[left] for value, left in table.items()}
+            values += map(scaled.__getitem__, given)
+            stride.append(1)
+        else:
+            values.append(units[next(iter(table.values()))])
+            stride.append(0)
+    return Levels(ints(values), ints(offset), ints(stride)), Scale(unit, error)
+
+
+def _left(capacity: Number, reduction: Number, cap: Exact) -> Exact:
+    if reduction == 1:
+        return 0
+    return cap if capacity == math.inf else min(cap, exact(capacity) * (1 - exact(reduction)))
+
+
+def _flow_limit(tail: Sequence[int], head: Sequence[int], capacities: Sequence[PerPeriod]) -> Exact:
+    """An amount that no period's flow exceeds: the stand-in for unlimited and for needlessly huge.
+
+    The arcs no wider than the widest path hold a cut, so their sum will do.
+    """
+    peaks = [max(given) if isinstance(given, tuple) else given for given in capacities]
+    finite = [
+        max((value for value in set(given) if value != math.inf), default=0)
+        if isinstance(given, tuple)
+        else given
+        for given in capacities
+    ]
+    sizes = np.array([size for size in finite if 0 < size < math.inf], dtype=float)
+    # The search is worth its time only when some capacities dwarf the others.
+    lopsided = len(sizes) > 0 and sizes.max() > 1e6 * sizes.min()
+    width = _widest_path(tail, head, peaks) if lopsided else math.inf
+    return sum(exact(size) for size in finite if size <= width and size != math.inf)
+
+
+def _widest_path(tail: Sequence[int], head: Sequence[int], peaks: Sequence[Number]) -> Number:
+    leaving: dict[int, list[int]] = {}
+    for arc, node in enumerate(tail):
+        leaving.setdefault(node, []).append(arc)
+    frontier = [(-math.inf, SOURCE)]
+    while frontier:
+        width, node = heapq.heappop(frontier)
+        if node == SINK:
+            return -width
+        for arc in leaving.pop(node, ()):
+            heapq.heappush(frontier, (max(width, -peaks[arc]), head[arc]))
+    return 0

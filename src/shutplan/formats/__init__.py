@@ -1,0 +1,1 @@
+"""Files and graphs to and from the model."""

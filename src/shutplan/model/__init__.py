@@ -1,0 +1,1 @@
+"""Problems, results, validation and the calendar, in plain Python."""

@@ -1,0 +1,1 @@
+"""The algorithms and instance classes of the paper."""
