@@ -1,5 +1,6 @@
 """A linear or integer program as arrays, independent of any solver."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -43,3 +44,13 @@ def stack_rows(*parts: Rows) -> Rows:
     """The rows of all parts, in order."""
     lengths = np.concatenate([[0], *(np.diff(part.first) for part in parts)])
     return Rows(lengths.cumsum(), *(np.concatenate([part[field] for part in parts]) for field in range(1, 5)))
+
+
+def safe_floor(bound: float, magnitude: float) -> int:
+    """The largest whole value that a floating-point bound may stand for.
+
+    Solvers work to a relative tolerance of 1e-6 on each row. `magnitude` is the size that this is relative
+    to: the objective's, or that of the largest coefficient if it is larger. With large numbers the margin
+    exceeds one unit, and the plan is then not called optimal.
+    """
+    return math.floor(bound + 1e-4 + 1e-6 * max(abs(bound), magnitude))

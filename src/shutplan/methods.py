@@ -1,0 +1,42 @@
+"""The methods by name, and the choice that `auto` makes among them.
+
+Each is a module with `why_not(instance) -> str | None`, the condition that fails, and `solve(run) -> None`.
+They are imported on demand, which keeps `--help` quick.
+"""
+
+from __future__ import annotations
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from shutplan.flow.instance import Instance
+
+METHODS = {
+    "search": "shutplan.search.method",
+    "blocks": "shutplan.exact.blocks",
+    "columns": "shutplan.exact.columns.method",
+    "mip": "shutplan.exact.mip",
+    "matching": "shutplan.structured.matching",
+    "single-node": "shutplan.structured.single_node",
+    "series-parallel": "shutplan.structured.series_parallel",
+    "fptas": "shutplan.structured.fptas",
+    "ptas": "shutplan.structured.ptas",
+    "all-at-once": "shutplan.structured.all_at_once",
+    "unit-capacity": "shutplan.structured.unit_capacity",
+    "one-at-a-time": "shutplan.structured.one_at_a_time",
+    "enumerate": "shutplan.structured.enumeration",
+}
+
+
+def load(name: str) -> ModuleType:
+    """The module of a method."""
+    return importlib.import_module(METHODS[name])
+
+
+def choose(instance: Instance) -> str:
+    """The method that suits an instance's structure."""
+    from shutplan.structured.choice import structured_choice
+
+    return structured_choice(instance) or ("blocks" if load("columns").why_not(instance) else "columns")

@@ -1,0 +1,73 @@
+"""Seeded problems that mix every rule and are small enough to enumerate."""
+
+import math
+import random
+
+from shutplan.model.problem import Arc, Job, Node, Problem
+
+
+def small_problem(seed, jobs=5, horizon=7, window=3):
+    rng = random.Random(seed)
+    horizon = rng.randint(max(1, horizon - 4), horizon)
+    names = [f"n{number}" for number in range(rng.randint(3, 6))]
+    sources = names[: 2 if len(names) > 4 and rng.random() < 0.3 else 1]
+    sinks = names[-2:] if len(names) > 4 and rng.random() < 0.3 else names[-1:]
+
+    def per_period(draw):
+        return tuple(draw() for _ in range(horizon)) if rng.random() < 0.2 else draw()
+
+    def capacity():
+        return rng.choice([rng.randint(0, 12), rng.randint(1, 12), rng.randint(1, 120) / 10])
+
+    ends = [(names[i], names[rng.randint(i + 1, min(i + 2, len(names) - 1))]) for i in range(len(names) - 1)]
+    ends += [tuple(sorted(rng.sample(names, 2))) for _ in range(rng.randint(1, 4))]
+    ends += [(rng.choice(names), rng.choice(names)) for _ in range(rng.randint(0, 2))]
+    arcs = []
+    for number, (tail, head) in enumerate(ends):
+        unlimited = not {tail, head} & set(sources) and rng.random() < 0.1
+        size = math.inf if unlimited else per_period(capacity)
+        arcs.append(Arc(f"a{number}", tail, head, size, two_way=rng.random() < 0.2))
+    used = sorted({end for pair in ends for end in pair})
+    sinks = [name for name in sinks if name in used] or used[-1:]
+    nodes = [Node(name, per_period(capacity)) for name in used if rng.random() < 0.15]
+    resources = (
+        {"crew": per_period(lambda: rng.choice([0, 2, 2, 2.5, 3, 3, 3, 4, 4]))} if rng.random() < 0.4 else {}
+    )
+
+    work = []
+    for number in range(rng.randint(max(0, jobs - 4), jobs)):
+        duration = rng.randint(1, min(3, horizon))
+        first = rng.randint(1, max(1, horizon - duration))
+        last = min(first + rng.randint(0, window), horizon - duration + 1)
+        work.append(
+            Job(
+                f"j{number}",
+                arcs=tuple(arc.id for arc in rng.sample(arcs, rng.choice([0, 1, 1, 1, 1, 2, 2]))),
+                nodes=(rng.choice(used),) if rng.random() < 0.15 else (),
+                duration=duration,
+                earliest_start=first,
+                latest_start=last,
+                reduction=rng.choice([1, 1, 1, 0.5, 0.25]),
+                uses={"crew": rng.choice([1, 1, 1.5, 2])} if resources and rng.random() < 0.7 else {},
+                after=(rng.choice(work).id,) if work and rng.random() < 0.4 / jobs else (),
+                planned_start=rng.randint(first, last) if rng.random() < 0.5 else None,
+            )
+        )
+
+    def groups(chance):
+        if len(work) < 2 or rng.random() > chance:
+            return ()
+        return (tuple(job.id for job in rng.sample(work, min(len(work), rng.choice([2, 2, 3])))),)
+
+    return Problem(
+        horizon,
+        tuple(sources),
+        tuple(sinks),
+        tuple(arcs),
+        tuple(work),
+        tuple(nodes),
+        max_jobs=per_period(lambda: rng.randint(2, 4)) if rng.random() < 0.4 else None,
+        resources=resources,
+        apart=groups(0.25),
+        together=groups(0.2),
+    )
