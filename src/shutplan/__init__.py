@@ -1,1 +1,63 @@
-"""Schedule maintenance outages on a flow network."""
+"""Schedule maintenance outages on a flow network for the most throughput, with a proof of quality.
+
+The names in `__all__` are the public API. They load on first use, so importing the package costs nothing.
+"""
+
+import importlib
+import sys
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from shutplan.flow.check import check as check
+    from shutplan.formats.read import read as read
+    from shutplan.model.calendar import Calendar as Calendar
+    from shutplan.model.errors import InputError as InputError
+    from shutplan.model.errors import InternalError as InternalError
+    from shutplan.model.problem import Arc as Arc
+    from shutplan.model.problem import Job as Job
+    from shutplan.model.problem import Node as Node
+    from shutplan.model.problem import Problem as Problem
+    from shutplan.model.result import Check as Check
+    from shutplan.model.result import Conflict as Conflict
+    from shutplan.model.result import Progress as Progress
+    from shutplan.model.result import Result as Result
+    from shutplan.model.result import Violation as Violation
+    from shutplan.solve import solve as solve
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "model.problem": ("Arc", "Job", "Node", "Problem"),
+    "model.calendar": ("Calendar",),
+    "model.errors": ("InputError", "InternalError"),
+    "model.result": ("Check", "Conflict", "Progress", "Result", "Violation"),
+    "formats.read": ("read",),
+    "formats.write": ("write",),
+    "formats.json_problem": ("from_dict", "to_dict"),
+    "flow.check": ("check",),
+    "solve": ("solve",),
+}
+_HOME = {name: module for module, names in _EXPORTS.items() for name in names}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOME)
+
+
+class _LazyPackage(ModuleType):
+    def __getattr__(self, name: str) -> object:
+        if name not in _HOME:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = vars(self)[name] = getattr(importlib.import_module(f"{__name__}.{_HOME[name]}"), name)
+        return value
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # Importing the submodule `solve` would otherwise hide the function of that name.
+        if not (name in _HOME and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*vars(self), *_HOME})
+
+
+sys.modules[__name__].__class__ = _LazyPackage

@@ -1,0 +1,92 @@
+"""The `shutplan` command: its sub-commands, and how errors become exit codes."""
+
+import contextlib
+import importlib
+import importlib.util
+import io
+import os
+import sys
+import time
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+import shutplan
+from shutplan.cli import console
+from shutplan.model.errors import InputError, InternalError
+
+COMMANDS = ("solve", "check", "inspect", "example", "convert", "generate", "compare", "batch")
+BAD_INPUT = 2
+INTERNAL_ERROR = 3
+
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            for message in error.messages:
+                console.error(message)
+            raise typer.Exit(BAD_INPUT) from None
+        except InternalError as error:
+            console.error(f"{error}. This is a bug in shutplan, not a fault in your problem.")
+            raise typer.Exit(INTERNAL_ERROR) from None
+
+
+app = typer.Typer(
+    name="shutplan",
+    cls=_Commands,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # Rich would double the time that --help takes
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        console.say(f"shutplan {shutplan.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Schedule maintenance outages on a flow network so that the most flow gets through.
+
+    Exit codes: 0 a plan, 1 no plan or a broken rule, 2 bad input or usage.
+    """
+
+
+for _name in COMMANDS:
+    if importlib.util.find_spec(f"shutplan.cli.{_name}") is None:
+        continue
+    _module = importlib.import_module(f"shutplan.cli.{_name}")
+    if hasattr(_module, "app"):
+        app.add_typer(_module.app, name=_name)
+    else:
+        app.command(_name)(_module.command)
+
+
+def main() -> None:
+    """Run the command line as a process of its own."""
+    # All that has happened so far is computing, so CPU time tells when the process began.
+    started = time.monotonic() - time.process_time()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="shutplan", obj=started)
+    except SystemExit as leaving:
+        if sys.argv[1:2] != ["solve"] or not isinstance(leaving.code, int):
+            raise
+        # A method may have been left behind at the deadline; tearing Python down under it is slow and unsafe.
+        for stream in (sys.stdout, sys.stderr):
+            with contextlib.suppress(OSError):
+                stream.flush()
+        os._exit(leaving.code)
