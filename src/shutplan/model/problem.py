@@ -60,7 +60,11 @@ class Job:
 
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """Everything that decides which plans are allowed and what each is worth."""
+    """Everything that decides which plans are allowed and what each is worth.
+
+    Lists and dicts are taken for tuples and mappings. An invalid problem cannot exist: the constructor
+    raises InputError with every offender.
+    """
 
     horizon: int
     sources: tuple[str, ...]
@@ -74,6 +78,11 @@ class Problem:
     together: tuple[tuple[str, ...], ...] = ()
     calendar: Calendar | None = None
     name: str | None = None
+
+    def __post_init__(self) -> None:
+        from shutplan.model.validation import validate  # which needs the classes above
+
+        validate(self)
 
     def period_label(self, period: int) -> str:
         """A period as a planner knows it: its date when there is a calendar."""

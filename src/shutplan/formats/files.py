@@ -1,0 +1,104 @@
+"""Reading and writing whole files, with errors that name them."""
+
+import codecs
+import os
+import secrets
+import stat
+from pathlib import Path
+
+from shutplan.model import limits
+from shutplan.model.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """A file's contents, within the size limit."""
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            data = b"" if size > limits.FILE_BYTES else file.read(size + 1)
+            if len(data) > size:  # a pipe does not know its size
+                data += file.read(limits.FILE_BYTES)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot read it: {_cause(error)}") from None
+    if max(size, len(data)) > limits.FILE_BYTES:
+        raise InputError(f"{path}: the file is larger than the limit of {limits.FILE_BYTES >> 20} MB")
+    return data
+
+
+def unicode_text(data: bytes) -> str | None:
+    """Bytes as text if they are in some form of Unicode, which shows; None for a legacy code page."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if encoding == "utf-8" and max(even, odd) > min(len(data), 2000) / 8:
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        return None
+
+
+def ensure_writable(path: FilePath) -> None:
+    """Raise InputError now if writing a file later would fail. Nothing is left behind."""
+    try:
+        if not _is_stream(path):
+            draft = _draft_beside(path)
+            draft.touch(exist_ok=False)
+            draft.unlink()
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot write it: {_cause(error)}") from None
+
+
+def write_atomically(path: FilePath, data: bytes) -> None:
+    """Replace a file in one step, so that nobody ever sees half of it."""
+    try:
+        if _is_stream(path):
+            Path(path).write_bytes(data)
+            return
+        target, draft = Path(os.path.realpath(path)), _draft_beside(path)
+        try:
+            with open(draft, "xb") as file:
+                file.write(data)
+            if target.exists():
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot write it: {_cause(error)}") from None
+
+
+def make_folder(path: FilePath) -> None:
+    """Create a folder and its parents unless it exists."""
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot make the folder: {_cause(error)}") from None
+
+
+def _is_stream(path: FilePath) -> bool:
+    return Path(path).is_char_device() or Path(path).is_fifo()
+
+
+def _draft_beside(path: FilePath) -> Path:
+    target = Path(os.path.realpath(path))
+    if target.is_dir():
+        raise ValueError("it is a folder")
+    if not target.parent.is_dir():
+        raise ValueError(f"there is no folder {Path(path).parent}")
+    if target.exists():
+        os.close(os.open(target, os.O_WRONLY))  # read-only, or held open by Excel
+    return target.with_name(f".shutplan-{secrets.token_hex(6)}")
+
+
+def _cause(error: Exception) -> str:
+    return (error.strerror or "").lower() if isinstance(error, OSError) else str(error)

@@ -1,0 +1,114 @@
+"""Values given by ranges of periods or dates, spread out to one value a period."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from shutplan.formats.timing import Timeline
+from shutplan.model import values
+from shutplan.model.problem import Number, PerPeriod
+from shutplan.model.values import BadValue
+from shutplan.model.wording import Speller, shown
+
+_KEYS = ("from", "to", "value")
+_MOST_OVERLAPPING = 100
+
+
+class _Span(NamedTuple):
+    opens: Fraction
+    closes: Fraction
+    value: Number
+
+
+class BadRanges(BadValue):
+    """What is wrong with some ranges: the position, key and complaint of each."""
+
+    def __init__(self, complaints: list[tuple[int, str, str]]) -> None:
+        super().__init__(", and ".join(f"range {place + 1}: {key} {text}" for place, key, text in complaints))
+        self.complaints = complaints
+
+
+def is_ranged(value: Any) -> bool:
+    """Whether a value is `{"default": ..., "ranges": [...]}`, or such a list of ranges alone."""
+    return isinstance(value, Mapping) or (
+        type(value) is list and bool(value) and isinstance(value[0], Mapping)
+    )
+
+
+def spread(given: Any, timeline: Timeline, horizon: int, default: Number | None = None) -> PerPeriod:
+    """A value for each period.
+
+    A range inside another overrides it. Where ranges cross, or share a period, the lowest value holds.
+    """
+    if not isinstance(given, Mapping):
+        given = {"ranges": given}
+    for key in given:
+        if key not in ("default", "ranges"):
+            raise BadValue(f"must be a number, a list, or hold 'default' and 'ranges', not {shown(key)}")
+    waiting = sorted(_spans(given.get("ranges", ()), timeline, horizon), reverse=True)
+    base = default if given.get("default") is None else values.per_period(given["default"], horizon)
+    edges = sorted({0, horizon, *(min(max(edge, 0), horizon) for span in waiting for edge in span[:2])})
+    series: list[Number] = []
+    active: list[_Span] = []
+    for opens, closes in itertools.pairwise(edges):
+        while waiting and waiting[-1].opens <= opens:
+            active.append(waiting.pop())
+        active = [span for span in active if span.closes > opens]
+        first, last = math.floor(opens), math.ceil(closes)
+        if active:
+            part = [_innermost(active)] * (last - first)
+        elif base is None:
+            raise BadValue(f"has no range that covers all of period {first + 1}, and no default for the rest")
+        else:
+            part = list(base[first:last]) if isinstance(base, tuple) else [base] * (last - first)
+        if len(series) > first:
+            part[0] = min(part[0], series.pop())
+        series += part
+    return tuple(series)
+
+
+def _spans(ranges: Any, timeline: Timeline, horizon: int) -> list[_Span]:
+    spans, complaints = [], []
+    for position, entry in enumerate(values.sequence(ranges)):
+        if not isinstance(entry, Mapping):
+            complaints.append((position, "it", f"must hold 'from', 'to' and 'value', not {shown(entry)}"))
+            continue
+        for key in entry:
+            if key not in _KEYS:
+                complaints.append((position, shown(key), f"is an unknown key{Speller(_KEYS).hint(str(key))}"))
+        fields: dict[str, Any] = {"from": Fraction(-(10**16)), "to": Fraction(10**16)}
+        for key, convert in zip(_KEYS, (timeline.opens, timeline.closes, values.amount), strict=True):
+            try:
+                if key == "value" or entry.get(key) is not None:
+                    fields[key] = convert(entry.get(key))
+            except BadValue as bad:
+                complaints.append((position, key, str(bad)))
+        if fields["from"] == fields["to"] and entry.get("from") == entry.get("to"):
+            fields["to"] = math.floor(fields["from"]) + 1  # one moment stands for the period that holds it
+        if fields["from"] >= fields["to"]:
+            complaints.append((position, "to", f"must come after from, {shown(entry.get('from'))}"))
+        spans.append(_Span(fields["from"], fields["to"], fields.get("value", 0)))
+    if complaints:
+        raise BadRanges(complaints)
+    return [span for span in spans if span.closes > 0 and span.opens < horizon]
+
+
+def _innermost(active: list[_Span]) -> Number:
+    if len(active) > _MOST_OVERLAPPING:
+        raise BadValue(f"has more than {_MOST_OVERLAPPING} ranges that overlap")
+    lowest, soonest = math.inf, math.inf
+    for span in sorted(active, key=lambda span: (-span.opens, span.closes, span.value)):
+        if span.closes < soonest:
+            lowest, soonest = min(lowest, span.value), span.closes  # type: ignore[assignment]
+    return lowest
+
+
+def runs(series: tuple[Number, ...]) -> list[tuple[int, int, Number]]:
+    """The first period, last period and value of each stretch in which a series is constant."""
+    found, last = [], 0
+    for value, stretch in itertools.groupby(series):
+        first, last = last + 1, last + sum(1 for _ in stretch)
+        found.append((first, last, value))
+    return found

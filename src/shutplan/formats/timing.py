@@ -1,0 +1,157 @@
+"""Dates, durations and ranges of dates as periods. Rounding always keeps the rule that the user stated.
+
+A `date` is a whole day and a `datetime` is a moment.
+"""
+
+import math
+import re
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+from typing import Any
+
+from shutplan.model import values
+from shutplan.model.calendar import Calendar
+from shutplan.model.values import BadValue
+from shutplan.model.wording import shown
+
+_MINUTES = {
+    **dict.fromkeys(("min", "mins", "minute", "minutes", "minutely"), 1),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "hourly"), 60),
+    **dict.fromkeys(("d", "day", "days", "daily"), 24 * 60),
+    **dict.fromkeys(("w", "wk", "wks", "week", "weeks", "weekly"), 7 * 24 * 60),
+    **dict.fromkeys(("fortnight", "fortnights", "fortnightly"), 14 * 24 * 60),
+}
+_TERM = re.compile(r"(\d{1,9}(?:\.\d{1,20})?|\.\d{1,20})?[ -]*([a-z]+)\.?[ ,]*(?:and )?", re.ASCII)
+_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::00)?", re.ASCII)
+_PERIODS = re.compile(r"(\d{1,9}) *periods?", re.ASCII | re.IGNORECASE)
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+_NO_CALENDAR = "needs a calendar, with a start date and a period length"
+
+
+def length_of(value: Any) -> timedelta:
+    """A length of time such as "1w", "3 days", "1d 12h", "36:00" or "PT8H"."""
+    if isinstance(value, timedelta):
+        return value
+    text = " ".join(value.lower().split()) if isinstance(value, str) and len(value) < 100 else ""
+    if clock := _CLOCK.fullmatch(text):
+        return timedelta(hours=int(clock[1]), minutes=int(clock[2]))
+    if re.fullmatch(r"p(\d+w)?(\d+d)?(t(\d+h)?(\d+m)?)?", text):
+        text = text[1:].replace("t", "").replace("m", "min")
+    terms = list(_TERM.finditer(text))
+    if not text or "".join(term[0] for term in terms) != text or any(t[2] not in _MINUTES for t in terms):
+        advice = "; months and years vary in length" if re.search("mo|y(ea)?r", text) else ""
+        raise BadValue(
+            f'must be a length in hours, days or weeks, such as "3 days", not {shown(value)}{advice}'
+        )
+    minutes = sum(Fraction(term[1] or 1) * _MINUTES[term[2]] for term in terms)
+    if minutes > 10**10:
+        raise BadValue(f"is too long: {shown(value)}")
+    return timedelta(seconds=math.ceil(minutes * 60))
+
+
+def length_text(length: timedelta) -> str:
+    """A length of time in its largest whole unit."""
+    minutes = length // timedelta(minutes=1)
+    unit = next(unit for unit in ("w", "d", "h", "min") if minutes % _MINUTES[unit] == 0)
+    return f"{minutes // _MINUTES[unit]}{unit}"
+
+
+def iso_moment(value: Any) -> date:
+    """A date, or a date with a time of day. A time zone is dropped: all times are the site's own."""
+    if isinstance(value, str) and _ISO_DAY.match(text := value.strip()):
+        try:
+            value = date.fromisoformat(text) if len(text) == 10 else datetime.fromisoformat(text)
+        except ValueError:
+            raise BadValue(f"is not a date that exists: {shown(value)}") from None
+    if not isinstance(value, date) or value != value:
+        raise BadValue(f'must be a period number or a date such as "2027-03-04", not {shown(value)}')
+    return datetime.combine(value.date(), value.time()) if isinstance(value, datetime) else value
+
+
+def calendar_of(start: Any, period: Any) -> Calendar:
+    """A calendar from its two settings."""
+    try:
+        first = as_moment(iso_moment(start))
+    except BadValue:
+        raise BadValue(f'start must be a date such as "2027-01-04", not {shown(start)}') from None
+    try:
+        length = length_of(period)
+    except BadValue as bad:
+        raise BadValue(f"period {bad}") from None
+    if length < timedelta(minutes=1):
+        raise BadValue("period must be a minute or longer")
+    return Calendar(first, length)
+
+
+def as_moment(day: date) -> datetime:
+    """The moment itself, or the midnight with which a day begins."""
+    return day if isinstance(day, datetime) else datetime.combine(day, time())
+
+
+def is_timed(value: Any) -> bool:
+    """Whether a value is a date or a length of time, rather than a count of periods."""
+    return isinstance(value, str | date | timedelta)
+
+
+class Timeline:
+    """Converts to periods. Numbers pass through unchanged, for validation to judge."""
+
+    def __init__(self, calendar: Calendar | None) -> None:
+        self._calendar = calendar
+
+    def duration(self, value: Any) -> Any:
+        """Enough whole periods to hold a length of time."""
+        return math.ceil(self._periods_in(value)) if is_timed(value) else value
+
+    def horizon(self, value: Any) -> Any:
+        """The whole periods in a length of time, or the periods that begin by a last date."""
+        if isinstance(value, date) or (isinstance(value, str) and _ISO_DAY.match(value.strip())):
+            if (periods := math.ceil(self.closes(value))) < 1:
+                raise BadValue(f"ends on {shown(value)}, before the calendar starts")
+            return periods
+        return self.duration(value)
+
+    def earliest_start(self, value: Any) -> Any:
+        """The first period that begins at or after a date."""
+        return max(1, math.ceil(self.opens(value)) + 1) if is_timed(value) else value
+
+    def start(self, value: Any) -> Any:
+        """The period that holds a moment. For a day: the first that begins on it, if one does."""
+        if not is_timed(value):
+            return value
+        opens = self.opens(value)
+        return math.ceil(opens) + 1 if math.ceil(opens) < self.closes(value) else math.floor(opens) + 1
+
+    def latest_start(self, value: Any) -> Any:
+        """The last period that begins by a date."""
+        if is_timed(value) and self.start(value) < 1:
+            raise BadValue(f"is {shown(value)}, before the calendar starts: an empty window")
+        return self.start(value)
+
+    def deadline(self, value: Any) -> int:
+        """The last period that a job may occupy: the last that is over when a day or moment is."""
+        return math.floor(self.closes(value))
+
+    def opens(self, value: Any) -> Fraction:
+        """The time from the start of the horizon to the beginning of a period, day or moment, in periods."""
+        if not is_timed(value):
+            return Fraction(values.whole(value) - 1)
+        moment = as_moment(iso_moment(value))
+        if self._calendar is None:
+            raise BadValue(f"is a date, {shown(value)}, which {_NO_CALENDAR}")
+        return self._periods_in(moment - self._calendar.start)
+
+    def closes(self, value: Any) -> Fraction:
+        """The same to its end."""
+        opens = self.opens(value)
+        if not is_timed(value):
+            return opens + 1
+        return opens if isinstance(iso_moment(value), datetime) else opens + self._periods_in(timedelta(1))
+
+    def _periods_in(self, value: Any) -> Fraction:
+        if isinstance(value, str) and (periods := _PERIODS.fullmatch(value.strip())):
+            return Fraction(periods[1])
+        length = length_of(value)
+        if self._calendar is None:
+            raise BadValue(f"is a length of time, {shown(value)}, which {_NO_CALENDAR}")
+        return Fraction(length // timedelta.resolution, self._calendar.period // timedelta.resolution)

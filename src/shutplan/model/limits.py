@@ -1,0 +1,9 @@
+"""The largest input that shutplan takes. Anything beyond is refused before memory is set aside for it."""
+
+HORIZON = 1_000_000
+ITEMS = 1_000_000  # of each kind: arcs, nodes, jobs, resources, groups
+PERIOD_VALUES = 100_000_000  # horizon times varying capacities, and horizon times resources and apart groups
+FILE_BYTES = 256 * 2**20
+UNPACKED_BYTES = 512 * 2**20  # a workbook's contents
+SHEET_CELLS = 25_000_000  # from A1 to the last cell that holds something
+NESTING = 32  # of JSON lists and objects
