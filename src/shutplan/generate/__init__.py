@@ -1,0 +1,1 @@
+"""Made-up problems: seeded random ones, and the paper's hardness reductions."""
