@@ -1,0 +1,1 @@
+"""Pages that open offline and explain a plan or a comparison."""

@@ -1,0 +1,42 @@
+"""The page for a comparison, and the words for each of its steps."""
+
+import math
+import os
+from typing import Any
+
+from shutplan.analysis.comparison import Comparison, Variant
+from shutplan.report.render import amount, write_page
+
+
+def write_comparison(comparison: Comparison, path: str | os.PathLike[str]) -> None:
+    """Write one HTML file with a comparison's chart and table."""
+    write_page(path, "comparison.html", comparison=comparison, worth=worth, chart=_chart(comparison))
+
+
+def worth(variant: Variant) -> str:
+    """What the step up to a value is worth between the best plans, in words that claim only what is proved."""
+    step = variant.step
+    if variant.throughput is None:
+        reasons = {"infeasible": "no plan keeps the rules", "unknown": "no plan found in time"}
+        return variant.error or reasons[variant.status]
+    if step is None:
+        return ""
+    if step.at_least == step.at_most:
+        return f"exactly {amount(step.at_least)}" if step.real else "nothing, proved"
+    if step.real:
+        return f"between {amount(step.at_least)} and {amount(step.at_most)}"
+    return f"inside the gap: 0 to {amount(step.at_most)}"
+
+
+def _chart(comparison: Comparison) -> dict[str, Any] | None:
+    """The throughput axis: its ends and its ticks. None when no value has a plan."""
+    solved = [variant for variant in comparison.variants if variant.throughput is not None]
+    ends = [end for variant in solved for end in (variant.throughput, variant.bound) if end is not None]
+    if not ends:
+        return None
+    spread = max(ends) - min(ends) or max(ends) / 10 or 1
+    power = 10 ** math.floor(math.log10(spread / 4))
+    step = next(size * power for size in (1, 2, 5, 10) if size * power >= spread / 4)
+    first = max(0, math.floor(min(ends) / step - 0.25))
+    ticks = [count * step for count in range(first, math.ceil(max(ends) / step + 0.25) + 1)]
+    return {"low": ticks[0], "span": ticks[-1] - ticks[0] or 1, "ticks": ticks}

@@ -1,0 +1,129 @@
+"""Solve many problems, each in a process of its own, and resume where an earlier run stopped."""
+
+import collections
+import dataclasses
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+
+from shutplan.model.errors import InputError
+from shutplan.model.frozen import EMPTY
+from shutplan.planning.settings import Settings
+from shutplan.studies.journal import CaseResult, Journal
+from shutplan.studies.pool import open_pool
+from shutplan.studies.task import Files, Outcome, Task, settings_of
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    """One problem of a batch. `options` are keyword arguments of `solve`, and override the batch's."""
+
+    name: str
+    problem: PathLike
+    jobs: PathLike | None = None
+    horizon: int | None = None
+    max_jobs: int | None = None
+    options: Mapping[str, Any] = EMPTY
+
+
+def batch(
+    cases: Iterable[Case | PathLike],
+    results: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    resume: bool = True,
+    on_result: Callable[[CaseResult], None] | None = None,
+    **options: Any,
+) -> tuple[CaseResult, ...]:
+    """Solve each case and return the results in the cases' order. A case that fails does not stop the rest.
+
+    Each result is appended to the file `results` as it arrives. With `resume`, a result in that file is
+    reused while the case's name, files and options are unchanged. `workers` cases run at once and share
+    the cores. `options` are keyword arguments of `solve`.
+    """
+    settings_of(options)
+    listed = [case if isinstance(case, Case) else Case(os.fspath(case), case) for case in cases]
+    tasks = _tasks(listed, options)
+    journal = Journal(None if results is None else Path(results))
+    finished: dict[str, CaseResult] = {}
+
+    def finish(result: CaseResult) -> None:
+        finished[result.name] = result
+        if on_result is not None:
+            on_result(result)
+
+    for name, task in tasks.items() if resume else ():
+        if earlier := journal.find(name, _fingerprint(task, journal.path)):
+            finish(earlier)
+    if pending := [name for name in tasks if name not in finished]:
+        stamped = (((name, _fingerprint(tasks[name], journal.path)), tasks[name]) for name in pending)
+        with open_pool(workers, scheduler, len(pending)) as pool:
+            for (name, fingerprint), outcome in pool.run(stamped):
+                result = _case_result(name, outcome)
+                journal.append(result, fingerprint)
+                finish(result)
+    return tuple(finished[name] for name in tasks)
+
+
+def _tasks(cases: Sequence[Case], options: Mapping[str, Any]) -> dict[str, Task]:
+    names = collections.Counter(case.name for case in cases)
+    faults = [f"case {name!r} is listed more than once" for name, count in names.items() if count > 1]
+    tasks = {}
+    for case in cases:
+        jobs = None if case.jobs is None else os.fspath(case.jobs)
+        files = Files(os.fspath(case.problem), jobs, case.horizon, case.max_jobs)
+        try:
+            tasks[case.name] = Task(files, settings_of({**options, **case.options}))
+        except InputError as error:
+            faults += [f"case {case.name!r}: {message}" for message in error.messages]
+    if faults:
+        raise InputError(*faults)
+    return tasks
+
+
+def _fingerprint(task: Task, journal: Path | None) -> str:
+    """A hash of all that a case is given: the contents of its files, and its options."""
+    files = cast(Files, task.problem)
+    # Defaults are left out, so that a release with a new option still finds its results. 60.0 is 60.
+    options = {
+        name: int(value) if isinstance(value, float) and value.is_integer() else value
+        for name, value in dataclasses.asdict(task.settings).items()
+        if value != getattr(Settings(), name)
+    }
+    given = json.dumps([files.horizon, files.max_jobs, options], sort_keys=True, default=str)
+    digest = hashlib.sha256(given.encode())
+    try:
+        for path in map(Path, filter(None, (files.path, files.jobs))):
+            for file in sorted(path.iterdir()) if path.is_dir() else [path]:
+                if file.is_file() and not (journal is not None and file.samefile(journal)):
+                    with file.open("rb") as stream:
+                        digest.update(os.fsencode(file.name) + hashlib.file_digest(stream, "sha256").digest())
+    except (OSError, ValueError):
+        return ""  # the reader will say what is wrong
+    return digest.hexdigest()
+
+
+def _case_result(name: str, outcome: Outcome) -> CaseResult:
+    result = outcome.result
+    if result is None:
+        return CaseResult(name, "error", seconds=outcome.seconds, message=outcome.error)
+    return CaseResult(
+        name,
+        result.status,
+        result.throughput,
+        result.bound,
+        result.method,
+        outcome.seconds,
+        outcome.peak_memory,
+        None if result.conflict is None else result.conflict.message,
+        result.notes,
+        outcome.trace,
+        result.starts,
+    )

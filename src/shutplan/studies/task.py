@@ -1,0 +1,62 @@
+"""One solve as it travels to a worker, and what comes back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+from shutplan.model.errors import InputError
+from shutplan.model.problem import Problem
+from shutplan.model.result import Progress, Result
+from shutplan.model.wording import Speller
+from shutplan.planning.settings import Settings
+
+SOLVE_OPTIONS = tuple(option.name for option in fields(Settings))
+
+
+class Files(NamedTuple):
+    """A problem that has yet to be read."""
+
+    path: str
+    jobs: str | None = None
+    horizon: int | None = None
+    max_jobs: int | None = None
+
+    def read(self, remarks: list[str]) -> Problem:
+        from shutplan.formats.read import read
+
+        return read(
+            self.path, jobs=self.jobs, horizon=self.horizon, max_jobs=self.max_jobs, notify=remarks.append
+        )
+
+
+class Task(NamedTuple):
+    """A problem and how to solve it."""
+
+    problem: Problem | Files
+    settings: Settings
+    start: Mapping[str, int] | None = None
+    remarks: tuple[str, ...] = ()  # from reading the problem
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """A result or the reason why there is none, and what it took."""
+
+    result: Result | None = None
+    error: str | None = None
+    seconds: float = 0.0
+    peak_memory: int | None = None
+    trace: tuple[Progress, ...] = ()
+
+
+def settings_of(options: Mapping[str, Any]) -> Settings:
+    """Validate options before any process starts. None stands for the default."""
+    speller = Speller(SOLVE_OPTIONS)
+    if unknown := [name for name in options if name not in SOLVE_OPTIONS]:
+        raise InputError(*(f"unknown option {name!r}{speller.hint(name)}" for name in unknown))
+    return Settings(**{name: value for name, value in options.items() if value is not None})
+
+
+def describe(failure: Exception) -> str:
+    """Why a task failed, for the results table."""
+    return str(failure) if isinstance(failure, InputError) else f"{type(failure).__name__}: {failure}"
