@@ -1,5 +1,7 @@
 """Arguments and options that several commands share. Each command gives the default."""
 
+import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,9 +9,12 @@ import typer
 
 from shutplan.cli import console
 from shutplan.methods import METHODS
+from shutplan.model.errors import InputError
 
 if TYPE_CHECKING:
     from shutplan.model.problem import Problem
+
+_PLAN_SUFFIXES = (".json", ".csv", ".xlsx")
 
 
 def _option(name: str, metavar: str, text: str) -> Any:
@@ -53,3 +58,38 @@ def load_problem(
     from shutplan.formats.read import read
 
     return read(path, jobs=jobs, horizon=horizon, max_jobs=max_jobs, notify=console.note, **more)
+
+
+def load_schedule(path: Path, problem: "Problem") -> dict[str, int]:
+    """Read a plan. It may lack some of the problem's jobs, or have others."""
+    from shutplan.formats.schedule import read_schedule
+
+    return read_schedule(path, problem)
+
+
+def check_outputs(
+    inputs: Sequence[Path | None], *, plans: Sequence[Path] = (), others: Sequence[Path | None] = ()
+) -> None:
+    """Refuse, before any work is done, each output that could not be written or would replace an input."""
+    from shutplan.formats.files import ensure_writable
+
+    faults = [
+        f"{path}: a plan is written as {', '.join(_PLAN_SUFFIXES)}"
+        for path in plans
+        if path.suffix.lower() not in _PLAN_SUFFIXES
+    ]
+    outputs = [path for path in (*plans, *others) if path is not None]
+    for index, path in enumerate(outputs):
+        if any(same_file(path, other) for other in (*inputs, *outputs[:index])):
+            faults.append(f"{path}: this command already uses that file; choose another name")
+        try:
+            ensure_writable(path)
+        except InputError as error:
+            faults += error.messages
+    if faults:
+        raise InputError(*faults)
+
+
+def same_file(path: Path, other: Path | None) -> bool:
+    """Whether two paths lead to one file, which need not exist yet."""
+    return other is not None and os.path.realpath(path) == os.path.realpath(other)

@@ -4,16 +4,19 @@ It reads the rules from the problem itself, never from the tasks that methods wo
 lowering them cannot pass its own check.
 """
 
+import contextlib
 import itertools
 import math
 import numbers
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
 
 from shutplan.flow.compiled import Ints, ints
 from shutplan.flow.network import Network, lower_network
 from shutplan.flow.periods import ABSENT, free_flows, period_flows
-from shutplan.flow.scaling import Exact, exact
+from shutplan.flow.scaling import Exact, Scale, exact
+from shutplan.flow.unrounded import TooLargeError, Unrounded
 from shutplan.model.errors import InputError
 from shutplan.model.problem import Job, Number, PerPeriod, Problem
 from shutplan.model.result import Check, Result, Violation
@@ -28,13 +31,13 @@ def check(problem: Problem, starts: Mapping[str, int] | Result, *, max_moves: in
     """
     starts = whole_starts(starts)
     network = lower_network(problem)
-    flows = plan_flows(problem, network, starts).tolist()
-    number = network.scale.to_number
+    flows = [plan_flows(problem, network, starts), free_flows(network)]
+    scale, (during, free) = unrounded_if_cheap(problem, network, [starts, {}], flows)
     return Check(
         broken_rules(problem, starts, max_moves),
-        number(sum(flows)),
-        tuple(map(number, flows)),
-        number(int(free_flows(network).sum())),
+        scale.to_number(sum(during)),
+        tuple(map(scale.to_number, during)),
+        scale.to_number(sum(free)),
         network.notes,
     )
 
@@ -59,6 +62,17 @@ def plan_flows(problem: Problem, network: Network, starts: Mapping[str, int]) ->
     """The flow in each period, in the network's units."""
     begins = [min(max(starts.get(job.id, ABSENT) - 1, ABSENT), problem.horizon) for job in problem.jobs]
     return period_flows(network, network.job_outages, ints(begins))
+
+
+def unrounded_if_cheap(
+    problem: Problem, network: Network, plans: Sequence[Mapping[str, int]], flows: Sequence[Ints]
+) -> tuple[Scale, list[list[int]]]:
+    """Some plans' flows and their unit: as given, or worked out anew where that undoes a rounding."""
+    if network.scale.error:
+        with contextlib.suppress(TooLargeError):
+            unrounded = Unrounded(problem, network)
+            return unrounded.scale, [unrounded.flows(starts) for starts in plans]
+    return network.scale, [periods.tolist() for periods in flows]
 
 
 def broken_rules(
@@ -109,7 +123,13 @@ def label(problem: Problem, period: int) -> str:
 def when(problem: Problem, first: int, last: int | None = None) -> str:
     """A period or a run of periods, with its preposition: "in period 3", "on 2027-03-01"."""
     if last is None or last == first:
-        return f"{'in' if problem.calendar is None else 'on'} {label(problem, first)}"
+        if problem.calendar is None:
+            return f"in period {first}"
+        length = problem.calendar.period
+        preposition = {timedelta(weeks=1): "in the week of", timedelta(days=1): "on"}.get(
+            length, "in the period from"
+        )
+        return f"{preposition} {label(problem, first)}"
     if problem.calendar is None:
         return f"in periods {first} to {last}"
     return f"in the periods from {label(problem, first)} to {label(problem, last)}"
@@ -125,7 +145,7 @@ def listed(names: Sequence[str]) -> str:
 
 def amount_text(amount: Exact | Number) -> str:
     """An exact amount as a plain decimal."""
-    return str(int(amount)) if amount == int(amount) else repr(float(amount))
+    return str(int(amount)) if amount % 1 == 0 else repr(float(amount))
 
 
 def _misplaced(

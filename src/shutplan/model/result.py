@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
 
 from shutplan.model.frozen import EMPTY
@@ -25,6 +26,7 @@ class Result:
     """A checked plan and how good it is. `optimal` and `infeasible` are proved.
 
     `bound` is an upper bound on the throughput of every plan; it is None only when there is no plan at all.
+    `planned_throughput` is what the plan would let through with the `moved` jobs at their planned starts.
     """
 
     status: Status
@@ -45,6 +47,11 @@ class Result:
     def gap(self) -> float | None:
         """The most that the plan can be short of the best, as a share of the bound."""
         return relative_gap(self.throughput, self.bound)
+
+    @property
+    def gain(self) -> Number | None:
+        """The throughput gained over the planned starts. It can be negative if those break a rule."""
+        return difference(self.throughput, self.planned_throughput)
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,3 +98,11 @@ def relative_gap(throughput: Number | None, bound: Number | None) -> float | Non
     if throughput is None or bound is None:
         return None
     return (bound - throughput) / bound if bound else 0.0
+
+
+def difference(first: Number | None, second: Number | None) -> Number | None:
+    """One amount less another, taken as the decimals that they print as."""
+    if first is None or second is None:
+        return None
+    value = Fraction(str(first)) - Fraction(str(second))
+    return value.numerator if value.denominator == 1 else float(value)
