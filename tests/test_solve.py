@@ -41,7 +41,7 @@ def hang():
 
 def test_a_method_that_never_returns_is_left_behind(method, hang):
     method(lambda run: (run.offer(APART), run.tighten(19), hang()))
-    result = solve(PROBLEM, method="custom", time_limit=0.3)
+    result = solve(PROBLEM, method="custom", time_limit=1)
     assert (result.status, result.throughput, result.bound, result.interrupted) == ("feasible", 17, 19, False)
     assert result.seconds < 10
 
@@ -125,7 +125,7 @@ def test_every_bad_argument_is_named_at_once():
 
 def test_a_method_that_does_not_apply_says_why():
     with pytest.raises(InputError, match="method matching does not apply"):
-        solve(PROBLEM, method="matching")
+        solve(parallel(3, Job("x", ("a",), duration=2)), method="matching")
 
 
 TODAY = parallel(

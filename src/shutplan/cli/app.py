@@ -16,7 +16,7 @@ import shutplan
 from shutplan.cli import console
 from shutplan.model.errors import InputError, InternalError
 
-COMMANDS = ("solve", "check", "inspect", "example", "convert", "generate", "compare", "batch")
+COMMANDS = ("solve", "check", "inspect", "example", "convert", "export", "generate", "compare", "batch")
 BAD_INPUT = 2
 INTERNAL_ERROR = 3
 

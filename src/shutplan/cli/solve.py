@@ -25,12 +25,6 @@ Out = Annotated[
     list[Path] | None,
     typer.Option("--out", metavar="FILE", help="Write the plan as .json, .csv or .xlsx. May be repeated."),
 ]
-Export = Annotated[
-    Path | None,
-    typer.Option(
-        "--export", metavar="FILE", help="Write the integer program as .lp or .mps, and do not solve."
-    ),
-]
 
 
 def command(
@@ -51,7 +45,6 @@ def command(
     as_json: options.AsJson = False,
     out: Out = None,
     report: options.ReportFile = None,
-    export: Export = None,
 ) -> None:
     """Find the best plan, and prove how good it is.
 
@@ -61,7 +54,7 @@ def command(
 
     settings = Settings(method, time_limit, work_limit, gap, epsilon, seed, threads, max_moves)
     outs = out or []
-    options.check_outputs([path, jobs], plans=outs, others=[report, export])
+    options.check_outputs([path, jobs], plans=outs, others=[report])
     problem = options.load_problem(path, jobs, horizon, max_jobs)
 
     from shutplan.cli.progress import ProgressLine
@@ -69,12 +62,6 @@ def command(
     from shutplan.planning.watch import Watch
     from shutplan.solve import solve_watched
 
-    if export is not None:
-        from shutplan.exact.export import write_program
-
-        write_program(problem, export, max_moves=max_moves)
-        console.note(f"Wrote {export}")
-        return
     earlier = None if start is None else options.load_schedule(start, problem)
     line = ProgressLine(settings.seconds)
     with Clock(context.obj, line.announce_compiling) as clock:

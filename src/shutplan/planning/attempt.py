@@ -18,7 +18,7 @@ from shutplan.planning.settings import Settings
 from shutplan.planning.true_optimum import TrueOptimum, true_optimum
 from shutplan.planning.watch import Watch
 
-_LEAST_SECONDS = 0.25  # what a method gets when setting up has used a very short limit
+_LEAST_SECONDS = 0.15  # what a method gets when setting up has used a very short limit
 _SECONDS_PER_JOB = 6e-6  # in the final check
 _SECONDS_PER_PLANNED_JOB = 4e-5  # in putting back, max-flows aside
 _TRIVIAL = Problem(1, ("s",), ("t",), (Arc("a", "s", "t", 1),))
@@ -60,7 +60,7 @@ class Attempt:
         run = Run(
             instance,
             self.watch.clock,
-            settings.seconds + _LEAST_SECONDS,
+            settings.seconds,
             settings.work_limit or math.inf,
             float(settings.gap),
             int(settings.seed) % 2**31,
@@ -121,7 +121,7 @@ class Attempt:
         )
         self.spare_seconds = min(self.afterwards(self.check_seconds), limit / 2)
         deadline = limit - checking - min(putting_back, limit / 4) - self.spare_seconds
-        run.time_limit = max(deadline, min(run.clock.seconds(), limit) + _LEAST_SECONDS)
+        run.time_limit = max(deadline, run.clock.seconds() + _LEAST_SECONDS)
         self.ready = True
 
     def _run_method(self, run: Run) -> None:
@@ -130,11 +130,9 @@ class Attempt:
                 self.method = methods.choose(run.instance)
             if not run.should_stop():
                 methods.load(self.method).solve(run)
-        except InternalError:
+        except (InputError, InternalError):
             raise
         except Exception as failure:
-            if isinstance(failure, InputError) and run.best is None:
-                raise
             run.note(
                 f"Method {self.method} failed ({type(failure).__name__}: {failure}). "
                 "The plan and the bound are those reached before that."

@@ -1,0 +1,59 @@
+"""Set shutplan up in .venv, then solve the example or run the tests. Needs only Python 3.11 or later.
+
+python3 bootstrap.py example [options for shutplan solve]
+python3 bootstrap.py test [options for pytest]
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+HOME = ROOT / ".venv"
+PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+EXAMPLE = Path("example")
+
+
+def python(*arguments: object, folder: Path = Path()) -> None:
+    """Run the environment's Python, and leave with its exit code if it fails."""
+    with subprocess.Popen([str(PYTHON), *map(str, arguments)], cwd=folder) as process:
+        while process.poll() is None:
+            try:
+                process.wait()
+            except KeyboardInterrupt:
+                continue  # the child has had the Ctrl-C too, and may have a plan to print
+    if process.returncode:
+        sys.exit(process.returncode)
+
+
+def install(extras: str) -> None:
+    """Install the checkout, unless that was done for the same requirements in the same place."""
+    wanted = (ROOT / "pyproject.toml").read_bytes() + f"{ROOT}{extras}".encode()
+    stamp = HOME / f"installed-{hashlib.sha256(wanted).hexdigest()[:12]}"
+    if stamp.exists() and PYTHON.exists():
+        return
+    print(f"Installing shutplan into {HOME} ...", flush=True)
+    if not PYTHON.with_name("pip" + PYTHON.suffix).exists():
+        venv.create(HOME, with_pip=True, symlinks=os.name != "nt")
+    python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".{extras}", folder=ROOT)
+    stamp.touch()
+
+
+def main(task: str = "", *options: str) -> None:
+    if task == "example":
+        install("")
+        if not EXAMPLE.exists():
+            python("-m", "shutplan", "example", EXAMPLE)
+        python("-m", "shutplan", "solve", EXAMPLE, "--time-limit", 10, "--report", "plan.html", *options)
+    elif task == "test":
+        install("[test]")
+        python("-m", "pytest", *options, folder=ROOT)
+    else:
+        sys.exit(__doc__)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
