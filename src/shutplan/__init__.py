@@ -9,8 +9,17 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from shutplan.analysis.comparison import Comparison as Comparison
+    from shutplan.analysis.plan import Analysis as Analysis
+    from shutplan.analysis.plan import analyse as analyse
+    from shutplan.exact.export import write_program as write_program
     from shutplan.flow.check import check as check
+    from shutplan.formats.json_problem import from_dict as from_dict
+    from shutplan.formats.json_problem import to_dict as to_dict
     from shutplan.formats.read import read as read
+    from shutplan.formats.schedule import read_schedule as read_schedule
+    from shutplan.formats.schedule import write_schedule as write_schedule
+    from shutplan.formats.write import write as write
     from shutplan.model.calendar import Calendar as Calendar
     from shutplan.model.errors import InputError as InputError
     from shutplan.model.errors import InternalError as InternalError
@@ -23,7 +32,12 @@ if TYPE_CHECKING:
     from shutplan.model.result import Progress as Progress
     from shutplan.model.result import Result as Result
     from shutplan.model.result import Violation as Violation
+    from shutplan.report.page import write_report as write_report
     from shutplan.solve import solve as solve
+    from shutplan.studies.batch import Case as Case
+    from shutplan.studies.batch import batch as batch
+    from shutplan.studies.compare import compare as compare
+    from shutplan.studies.journal import CaseResult as CaseResult
 
 __version__ = "0.1.0"
 
@@ -37,6 +51,14 @@ _EXPORTS = {
     "formats.json_problem": ("from_dict", "to_dict"),
     "flow.check": ("check",),
     "solve": ("solve",),
+    "exact.export": ("write_program",),
+    "analysis.plan": ("Analysis", "analyse"),
+    "report.page": ("write_report",),
+    "studies.batch": ("Case", "batch"),
+    "studies.journal": ("CaseResult",),
+    "studies.compare": ("compare",),
+    "analysis.comparison": ("Comparison",),
+    "formats.schedule": ("read_schedule", "write_schedule"),
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names}
 

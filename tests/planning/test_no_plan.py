@@ -134,7 +134,7 @@ SIMPLE = {
         ),
         "let 'y' start as early as period 1",
     ),
-    "no plan for 'x', 'y' and 'z' keeps the rules with max_moves at 1": (
+    "placing 'x', 'y' and 'z' takes more moves than allowed: max_moves is 1": (
         parallel(4, *(Job(name, planned_start=1) for name in "xyz"), max_jobs=1),
         "raise max_moves to 2",
     ),

@@ -25,6 +25,9 @@ def command(
     max_moves: options.MaxMoves = None,
     as_json: options.AsJson = False,
     report: options.ReportFile = None,
+    date_order: options.DateOrder = None,
+    decimal: options.DecimalMark = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """List every rule that a plan breaks, and its throughput."""
     from shutplan.cli.progress import COMPILING
@@ -32,8 +35,9 @@ def command(
     from shutplan.flow.clock import Clock
 
     options.check_outputs([path, jobs, schedule], others=[report])
-    problem = options.load_problem(path, jobs, horizon, max_jobs)
-    starts = options.load_schedule(schedule, problem)
+    conventions = {"date_order": date_order, "decimal": decimal, "encoding": encoding}
+    problem = options.load_problem(path, jobs, horizon, max_jobs, **conventions)
+    starts = options.load_schedule(schedule, problem, **conventions)
     with Clock(on_compile=lambda: console.note(COMPILING)):
         checked = check(problem, starts, max_moves=max_moves)
         for note in checked.notes:

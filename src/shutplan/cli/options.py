@@ -14,8 +14,6 @@ from shutplan.model.errors import InputError
 if TYPE_CHECKING:
     from shutplan.model.problem import Problem
 
-_PLAN_SUFFIXES = (".json", ".csv", ".xlsx")
-
 
 def _option(name: str, metavar: str, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text)
@@ -31,6 +29,9 @@ ProblemPath = Annotated[
 JobsFile = Annotated[Path | None, _option("--jobs", "FILE", "The jobs for a benchmark or DIMACS network.")]
 Horizon = Annotated[int | None, _option("--horizon", "T", "Use this number of periods.")]
 MaxJobs = Annotated[int | None, _option("--max-jobs", "K", "Allow at most K jobs at once.")]
+DateOrder = Annotated[str | None, _option("--date-order", "dmy|mdy", "How to read dates such as 03/04/2027.")]
+DecimalMark = Annotated[str | None, _option("--decimal", "point|comma", "How to read numbers such as 1,200.")]
+Encoding = Annotated[str | None, _option("--encoding", "NAME", "The encoding of text files, such as cp1250.")]
 Method = Annotated[str, _option("--method", "NAME", f"One of auto, {', '.join(METHODS)}.")]
 TimeLimit = Annotated[
     float | None,
@@ -60,11 +61,11 @@ def load_problem(
     return read(path, jobs=jobs, horizon=horizon, max_jobs=max_jobs, notify=console.note, **more)
 
 
-def load_schedule(path: Path, problem: "Problem") -> dict[str, int]:
+def load_schedule(path: Path, problem: "Problem", **more: Any) -> dict[str, int]:
     """Read a plan. It may lack some of the problem's jobs, or have others."""
     from shutplan.formats.schedule import read_schedule
 
-    return read_schedule(path, problem)
+    return read_schedule(path, problem, notify=console.note, **more)
 
 
 def check_outputs(
@@ -72,18 +73,15 @@ def check_outputs(
 ) -> None:
     """Refuse, before any work is done, each output that could not be written or would replace an input."""
     from shutplan.formats.files import ensure_writable
+    from shutplan.formats.schedule import ensure_schedule_path
 
-    faults = [
-        f"{path}: a plan is written as {', '.join(_PLAN_SUFFIXES)}"
-        for path in plans
-        if path.suffix.lower() not in _PLAN_SUFFIXES
-    ]
+    faults: list[str] = []
     outputs = [path for path in (*plans, *others) if path is not None]
     for index, path in enumerate(outputs):
         if any(same_file(path, other) for other in (*inputs, *outputs[:index])):
             faults.append(f"{path}: this command already uses that file; choose another name")
         try:
-            ensure_writable(path)
+            (ensure_schedule_path if path in plans else ensure_writable)(path)
         except InputError as error:
             faults += error.messages
     if faults:

@@ -23,7 +23,7 @@ Start = Annotated[
 ]
 Out = Annotated[
     list[Path] | None,
-    typer.Option("--out", metavar="FILE", help="Write the plan as .json, .csv or .xlsx. May be repeated."),
+    typer.Option("--out", metavar="FILE", help="Write the plan as .json, .csv, .xlsx or .ods. Repeatable."),
 ]
 
 
@@ -45,6 +45,9 @@ def command(
     as_json: options.AsJson = False,
     out: Out = None,
     report: options.ReportFile = None,
+    date_order: options.DateOrder = None,
+    decimal: options.DecimalMark = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Find the best plan, and prove how good it is.
 
@@ -55,14 +58,15 @@ def command(
     settings = Settings(method, time_limit, work_limit, gap, epsilon, seed, threads, max_moves)
     outs = out or []
     options.check_outputs([path, jobs], plans=outs, others=[report])
-    problem = options.load_problem(path, jobs, horizon, max_jobs)
+    conventions = {"date_order": date_order, "decimal": decimal, "encoding": encoding}
+    problem = options.load_problem(path, jobs, horizon, max_jobs, **conventions)
 
     from shutplan.cli.progress import ProgressLine
     from shutplan.flow.clock import Clock
     from shutplan.planning.watch import Watch
     from shutplan.solve import solve_watched
 
-    earlier = None if start is None else options.load_schedule(start, problem)
+    earlier = None if start is None else options.load_schedule(start, problem, **conventions)
     line = ProgressLine(settings.seconds)
     with Clock(context.obj, line.announce_compiling) as clock:
         watch = Watch(clock)
@@ -99,7 +103,7 @@ def _output_seconds(
     """An estimate of the time that printing and writing take, given the time of one check."""
     rows = len(problem.jobs) + problem.horizon
     seconds = 1e-5 * rows * (1 + len(outs))
-    seconds += sum(0.1 + 1e-4 * rows for path in outs if path.suffix.lower() == ".xlsx")
+    seconds += sum(0.1 + 1e-4 * rows for path in outs if path.suffix.lower() in (".xlsx", ".ods"))
     if report is None:
         return lambda check_seconds: seconds
     running = sum(job.duration for job in problem.jobs) / problem.horizon

@@ -104,8 +104,8 @@ def headline(clash: Case) -> str:
     if kinds == {"together"}:
         return f"{names} must start together, but their windows share no start"
     if "max_moves" in kinds:
-        return f"no plan for {names} keeps the rules with max_moves at {clash.max_moves}"
-    return f"no plan for {names} keeps all of their rules"
+        return f"placing {names} takes more moves than allowed: max_moves is {clash.max_moves}"
+    return f"{names} cannot keep all of their rules at once"
 
 
 def rule_lines(clash: Case) -> tuple[str, ...]:
@@ -142,7 +142,7 @@ def _overload_text(problem: Problem, rule: Rule, overload: Overload) -> str:
         return f"{names} must run for {_periods(jobs[0].duration)}{need}, but {span} {limit}: no start fits"
     if overload.kind == "fixed":
         fixed = all(len(set(job.window(problem.horizon))) == 1 for job in jobs)
-        return f"{names} {'are fixed to' if fixed else 'cannot but'} run at once {span}{need}, but {limit}"
+        return f"{names} {'are fixed to' if fixed else 'must'} run at once {span}{need}, but {limit}"
     work = sum(amount * job.duration for amount, job in zip(amounts, jobs, strict=True))
     supply = sum(map(exact, _limits(limit_of(problem, rule), first, last)))
     return (

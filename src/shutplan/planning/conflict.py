@@ -17,7 +17,7 @@ Part = TypeVar("Part")
 _SHARE_FOR_SHRINKING = 0.7
 _MANY_JOBS = 30
 
-UNEXPLAINED = Conflict("no plan keeps every rule; there was no time left to find which rules clash")
+UNEXPLAINED = Conflict("the rules clash, but no time was left to find which")
 
 
 def conflicts(run: Run, overload: Overload | None) -> Iterator[Conflict]:

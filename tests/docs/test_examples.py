@@ -1,0 +1,92 @@
+"""The examples in the README and the manual run, each page from top to bottom in a folder of its own.
+
+- A `python` block is executed; with `>>>` prompts, as a doctest.
+- In a `sh` block, each line that begins with `shutplan` is run, with its time limit cut to a second. It must
+  exit with 0, or as a closing `# exits N` says.
+- A block after `<!-- file: NAME -->` is written to that file, and one after `<!-- not run -->` is skipped.
+"""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import shutplan
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n+)?```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def run_commands(cli, body):
+    for line in body.replace("\\\n", " ").splitlines():
+        if not line.startswith("shutplan "):
+            continue
+        words = shlex.split(line, comments=True)[1:]
+        if words[0] in ("solve", "compare", "batch"):
+            words += ["--time-limit", "1"]
+        expanded = [name for word in words for name in (sorted(Path().glob(word)) if "*" in word else [word])]
+        expected = re.search(r"# exits (\d)", line)
+        done = cli(*expanded)
+        assert done.exit_code == (int(expected[1]) if expected else 0), f"{line}\n{done.stderr}"
+
+
+def run_python(body, namespace, name):
+    if not body.startswith(">>>"):
+        exec(compile(body, name, "exec"), namespace)
+        return
+    test = doctest.DocTestParser().get_doctest(body, namespace, name, name, 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False)
+    assert not outcome.failed
+    namespace.update(test.globs)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        page
+        for page in PAGES
+        if re.search(r"^```(sh|python)$", page.read_text(encoding="utf-8"), re.MULTILINE)
+    ],
+    ids=lambda page: page.name,
+)
+def test_the_examples_run(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace = {"__name__": "__main__"}
+    for marker, language, body in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if marker.startswith("file: "):
+            path = Path(marker.removeprefix("file: "))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(body, encoding="utf-8")
+            if path.suffix == ".json" and '"arcs"' in body:
+                shutplan.read(path)
+        elif marker != "not run" and language == "sh":
+            run_commands(cli, body)
+        elif marker != "not run" and language == "python":
+            run_python(body, namespace, page.name)
+
+
+def test_links_lead_somewhere():
+    dead = [
+        f"{page.name}: {target}"
+        for page in PAGES
+        for target in re.findall(
+            r"\]\((?!\w+:)([^)#\s]+)[^)]*\)", BLOCK.sub("", page.read_text(encoding="utf-8"))
+        )
+        if not (page.parent / target).exists()
+    ]
+    assert dead == []
+
+
+def test_the_reference_pages_name_every_export_command_and_option(cli):
+    api, commands = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "commands.md"))
+    assert [name for name in shutplan.__all__ if not re.search(rf"`{name}\b", api)] == []
+    names = re.findall(r"^  (\w+)  ", cli("--help").stdout.split("Commands:")[1], re.MULTILINE)
+    assert [name for name in names if f"`shutplan {name}" not in commands] == []
+    options = re.findall(
+        r"^  (--[\w-]+)", cli("solve", "--help").stdout + cli("check", "--help").stdout, re.MULTILINE
+    )
+    assert "--max-moves" in options
+    assert [option for option in options if f"`{option}" not in commands] == []
