@@ -1,25 +1,78 @@
-"""Which of the paper's methods `auto` takes, if any."""
+"""Which of the paper's methods `auto` takes, if any.
+
+The polynomial methods are taken on their conditions alone. Enumeration and the dynamic program can take
+forever, so each is first tried under a small, counted budget, and named only if that ended in a proof.
+"""
 
 import math
+from collections.abc import Callable
+
+import numpy as np
 
 from shutplan.flow.instance import Instance
 from shutplan.flow.run import Run
-from shutplan.structured import all_at_once, enumeration, one_at_a_time, single_node, unit_capacity
+from shutplan.structured import (
+    all_at_once,
+    enumeration,
+    matching,
+    one_at_a_time,
+    series_parallel,
+    single_node,
+    unit_capacity,
+    unit_jobs,
+)
+
+_TRIAL_WORK = 0.3
+_LONG_TRIAL_WORK = 4.0
+_FLOAT_PROOF_UNITS = 10**6  # from here on, the tolerances of a floating-point solver exceed one unit
+_MOST_PLAN_DIGITS = 10
+_MOST_PROGRAM_PERIODS = 4
+_MOST_PROGRAM_ARCS = 1000
 
 
 def structured_choice(instance: Instance, seconds: float = 60.0) -> str | None:
-    """A method that will end in a proof well within `seconds`, or None."""
+    """A method that will end in a proof within `seconds`, or None."""
     for name, method in (
         ("one-at-a-time", one_at_a_time),
         ("single-node", single_node),
         ("all-at-once", all_at_once),
-        ("unit-capacity", unit_capacity),
     ):
         if method.why_not(instance) is None:
             return name
-    if sum(map(math.log10, (instance.latest - instance.earliest + 1).clip(1).tolist())) < 9:
-        trial = Run(instance, work_limit=0.3)
-        enumeration.solve(trial)
-        if trial.bound <= trial.value:
-            return "enumerate"
+    for name, method in (("unit-capacity", unit_capacity), ("matching", matching)):
+        if method.why_not(instance) is None and method.expected_work(instance) <= max(0.05, seconds / 1.5):
+            return name
+
+    # Where only exact integers can give a proof, one is worth waiting for.
+    only_hope = instance.free_flows.sum() >= _FLOAT_PROOF_UNITS
+    work = max(0.02, min(_LONG_TRIAL_WORK if only_hope else _TRIAL_WORK, seconds / 10))
+    few_plans = _plan_digits(instance) <= _MOST_PLAN_DIGITS
+    if few_plans and _proves(enumeration.solve, instance, min(work, _TRIAL_WORK)):
+        return "enumerate"
+    if (
+        instance.horizon <= _MOST_PROGRAM_PERIODS
+        and len(instance.network.assets) <= _MOST_PROGRAM_ARCS
+        and series_parallel.why_not(instance) is None
+        and _proves(series_parallel.solve, instance, work)
+    ):
+        return "series-parallel"
+    if few_plans and work > _TRIAL_WORK and _proves(enumeration.solve, instance, work):
+        return "enumerate"
     return None
+
+
+def _plan_digits(instance: Instance) -> float:
+    """About the logarithm of the number of plans that enumeration may see, were nothing pruned."""
+    widths = (instance.latest - instance.earliest + 1).clip(1)
+    if unit_jobs.why_periods_differ(instance) is None:
+        periods = min(instance.horizon, instance.tasks)
+        kinds = np.unique(instance.limits, axis=1).shape[1] if len(instance.limits) else 1
+        if kinds == 1 and periods:
+            return instance.tasks * math.log10(periods) - math.lgamma(periods + 1) / math.log(10)
+    return float(np.log10(widths).sum())
+
+
+def _proves(solve: Callable[[Run], None], instance: Instance, work: float) -> bool:
+    trial = Run(instance, work_limit=work)
+    solve(trial)
+    return trial.bound <= trial.value

@@ -15,6 +15,7 @@ from shutplan.flow.maxflow import SINK, SOURCE, Graph, build_graph, max_flow, ne
 from shutplan.flow.run import Run
 from shutplan.structured import unit_jobs
 
+_WORK_PER_PERIOD = 5e-5
 _WORK_PER_LINK = 2e-7
 
 
@@ -38,6 +39,11 @@ def why_not(instance: Instance) -> str | None:
         task = owner[several.argmax()]
         return f"each job must take one arc, but {unit_jobs.job_name(instance, task)} takes several"
     return None
+
+
+def expected_work(instance: Instance) -> float:
+    """A cautious guess at the seconds that the method takes."""
+    return instance.horizon * _work_per_period(instance)
 
 
 def solve(run: Run) -> None:
@@ -69,10 +75,14 @@ def solve(run: Run) -> None:
         fits = np.arange(len(link)) - link.searchsorted(link) < spare[link]
         period_of[waiting[fits]] = period
         waiting = waiting[~fits]
-        run.spend(_WORK_PER_LINK * len(capacity))
+        run.spend(_work_per_period(instance))
     starts = np.zeros(instance.tasks, np.int64)
     starts[owner] = period_of[arc]
     run.offer(starts)
+
+
+def _work_per_period(instance: Instance) -> float:
+    return _WORK_PER_PERIOD + _WORK_PER_LINK * len(instance.network.graph.link_head)
 
 
 def _losses(instance: Instance) -> tuple[Ints, Ints, Ints]:

@@ -1,0 +1,24 @@
+"""`shutplan export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shutplan.cli import console, options
+
+
+def command(
+    path: options.ProblemPath,
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="The file to write: .lp or .mps.")],
+    jobs: options.JobsFile = None,
+    horizon: options.Horizon = None,
+    max_jobs: options.MaxJobs = None,
+    max_moves: options.MaxMoves = None,
+) -> None:
+    """Write the integer program of --method mip for another solver."""
+    from shutplan.exact.export import write_program
+
+    options.check_outputs([path, jobs], others=[out])
+    write_program(options.load_problem(path, jobs, horizon, max_jobs), out, max_moves=max_moves)
+    console.say(f"Wrote {out}")
