@@ -41,7 +41,7 @@ def build(draft: Draft) -> Problem:
         refused = {fault[:3] for fault in draft.faults}
         draft.faults += [fault for fault in invalid.faults if fault[:3] not in refused]
     if draft.faults:
-        raise InputError(*dict.fromkeys(map(draft.describe, draft.faults)))
+        raise draft.error()
     return problem
 
 

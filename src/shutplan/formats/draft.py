@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from shutplan.model.errors import Fault
+from shutplan.model.errors import Fault, InputError
 
 Notify = Callable[[str], None]
 Locate = Callable[[Fault], str]
@@ -18,13 +18,21 @@ class Draft:
     origin: str = ""
     faults: list[Fault] = field(default_factory=list)
     places: dict[str, Locate] = field(default_factory=dict)  # by top-level key
+    spots: dict[tuple[str, Any], str] = field(default_factory=dict)  # by top-level key and item
+    excused: set[tuple[Any, ...]] = field(default_factory=set)  # missing because of a fault on record
     notes: list[str] = field(default_factory=list)
     infer_horizon: bool = False
 
     def describe(self, fault: Fault) -> str:
         """A fault's message after its file, row and column."""
-        place = self.places[fault.table](fault) if fault.table in self.places else self.origin
+        locate = self.places.get(fault.table, lambda fault: self.origin)
+        place = self.spots.get(fault[:2]) or locate(fault)
         return f"{place}: {fault.message}" if place else fault.message
+
+    def error(self) -> InputError:
+        """The error that names every offender so far."""
+        faults = (fault for fault in self.faults if fault[:3] not in self.excused)
+        return InputError(*dict.fromkeys(map(self.describe, faults)))
 
     def complain(self, message: str) -> None:
         """Record an offender whose message already says where it is."""
@@ -36,6 +44,21 @@ class Draft:
         self.data[key] = value
         self.places[key] = lambda fault: ""
         self.faults = [fault for fault in self.faults if fault.table != key]
+
+    def shorten(self, horizon: Any) -> None:
+        """Cut the lists that have a value for each period down to a shorter horizon."""
+        own = self.data.get("horizon")
+        if not (isinstance(own, int) and isinstance(horizon, int) and 0 < horizon < own):
+            return
+        lists = [self.data.get("max_jobs")]
+        if isinstance(resources := self.data.get("resources"), dict):
+            lists += resources.values()
+        for table in ("arcs", "nodes"):
+            if isinstance(records := self.data.get(table), list):
+                lists += [record.get("capacity") for record in records if isinstance(record, dict)]
+        for series in lists:
+            if isinstance(series, list) and len(series) == own and not isinstance(series[0], dict):
+                del series[horizon:]
 
     def take_jobs(self, other: "Draft") -> None:
         """Replace the jobs with those of another file."""

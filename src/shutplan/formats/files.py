@@ -1,6 +1,5 @@
 """Reading and writing whole files, with errors that name them."""
 
-import codecs
 import os
 import secrets
 import stat
@@ -10,14 +9,6 @@ from shutplan.model import limits
 from shutplan.model.errors import InputError
 
 FilePath = str | os.PathLike[str]
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -35,16 +26,14 @@ def read_bytes(path: FilePath) -> bytes:
     return data
 
 
-def unicode_text(data: bytes) -> str | None:
-    """Bytes as text if they are in some form of Unicode, which shows; None for a legacy code page."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
-    if encoding == "utf-8" and max(even, odd) > min(len(data), 2000) / 8:
-        encoding = "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        return data.decode(encoding)
-    except UnicodeError:
+def files_in(path: Path) -> list[Path] | None:
+    """The files of a folder, without hidden and lock files; None if the path is no folder."""
+    if not os.path.isdir(path):
         return None
+    try:
+        return sorted(file for file in path.iterdir() if file.is_file() and file.name[0] not in ".~")
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {_cause(error)}") from None
 
 
 def ensure_writable(path: FilePath) -> None:

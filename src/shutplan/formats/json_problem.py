@@ -5,6 +5,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from shutplan.formats.build import VERSION, build
@@ -16,6 +17,12 @@ from shutplan.model.problem import Arc, Job, Node, PerPeriod, Problem
 from shutplan.model.wording import shown
 
 _KEY_OF = {"tail": "from", "head": "to"}
+_FIELDS = {
+    kind: [
+        (_KEY_OF.get(field.name, field.name), field.name, field.default) for field in dataclasses.fields(kind)
+    ]
+    for kind in (Arc, Node, Job)
+}
 
 
 def from_dict(data: Mapping[str, Any]) -> Problem:
@@ -33,9 +40,9 @@ def to_dict(problem: Problem) -> dict[str, Any]:
     for key, names in (("source", problem.sources), ("sink", problem.sinks)):
         data[key] = names[0] if len(names) == 1 else list(names)
     data |= {
-        "arcs": _records(problem.arcs, Arc),
-        "nodes": _records(problem.nodes, Node) or None,
-        "jobs": _records(problem.jobs, Job),
+        "arcs": list(map(record_of, problem.arcs)),
+        "nodes": list(map(record_of, problem.nodes)) or None,
+        "jobs": list(map(record_of, problem.jobs)),
         "max_jobs": _plain(problem.max_jobs),
         "resources": {name: _plain(amount) for name, amount in problem.resources.items()} or None,
         "apart": [list(group) for group in problem.apart] or None,
@@ -44,14 +51,12 @@ def to_dict(problem: Problem) -> dict[str, Any]:
     return {key: value for key, value in data.items() if value is not None}
 
 
-def _records(records: tuple[Any, ...], kind: type) -> list[dict[str, Any]]:
-    fields = [
-        (_KEY_OF.get(field.name, field.name), field.name, field.default) for field in dataclasses.fields(kind)
-    ]
-    return [
-        {key: _plain(value) for key, name, default in fields if (value := getattr(record, name)) != default}
-        for record in records
-    ]
+def record_of(record: Arc | Node | Job) -> dict[str, Any]:
+    """An arc, node or job in the JSON format."""
+    fields = _FIELDS[type(record)]
+    return {
+        key: _plain(value) for key, name, default in fields if (value := getattr(record, name)) != default
+    }
 
 
 def _plain(value: PerPeriod | str | Mapping[str, Any] | None) -> Any:
@@ -73,6 +78,17 @@ def dump(data: Mapping[str, Any]) -> bytes:
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
 
+def is_json(text: str, path: Path) -> bool:
+    """Whether a file is meant as JSON."""
+    suffix = path.suffix.lower()
+    return suffix == ".json" or (suffix != ".csv" and text.lstrip().startswith(("{", "[")))
+
+
+def json_schema() -> dict[str, Any]:
+    """The JSON Schema of the problem format."""
+    return json.loads(Path(__file__).with_name("problem.schema.json").read_bytes())
+
+
 def parse(text: str, origin: str) -> tuple[Any, list[str]]:
     """Parsed JSON, and a message for each key that an object repeats."""
     repeats = []
@@ -88,7 +104,7 @@ def parse(text: str, origin: str) -> tuple[Any, list[str]]:
         return record
 
     try:
-        return json.loads(text.rstrip("\x1a"), object_pairs_hook=to_object), repeats
+        return json.loads(text, object_pairs_hook=to_object), repeats
     except json.JSONDecodeError as error:
         place = f"{origin}, line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON: {error.msg}") from None

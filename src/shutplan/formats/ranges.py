@@ -17,17 +17,9 @@ _MOST_OVERLAPPING = 100
 
 
 class _Span(NamedTuple):
-    opens: Fraction
-    closes: Fraction
+    opens: Fraction | int
+    closes: Fraction | int
     value: Number
-
-
-class BadRanges(BadValue):
-    """What is wrong with some ranges: the position, key and complaint of each."""
-
-    def __init__(self, complaints: list[tuple[int, str, str]]) -> None:
-        super().__init__(", and ".join(f"range {place + 1}: {key} {text}" for place, key, text in complaints))
-        self.complaints = complaints
 
 
 def is_ranged(value: Any) -> bool:
@@ -71,28 +63,38 @@ def spread(given: Any, timeline: Timeline, horizon: int, default: Number | None 
 
 def _spans(ranges: Any, timeline: Timeline, horizon: int) -> list[_Span]:
     spans, complaints = [], []
-    for position, entry in enumerate(values.sequence(ranges)):
-        if not isinstance(entry, Mapping):
-            complaints.append((position, "it", f"must hold 'from', 'to' and 'value', not {shown(entry)}"))
-            continue
-        for key in entry:
-            if key not in _KEYS:
-                complaints.append((position, shown(key), f"is an unknown key{Speller(_KEYS).hint(str(key))}"))
-        fields: dict[str, Any] = {"from": Fraction(-(10**16)), "to": Fraction(10**16)}
-        for key, convert in zip(_KEYS, (timeline.opens, timeline.closes, values.amount), strict=True):
-            try:
-                if key == "value" or entry.get(key) is not None:
-                    fields[key] = convert(entry.get(key))
-            except BadValue as bad:
-                complaints.append((position, key, str(bad)))
-        if fields["from"] == fields["to"] and entry.get("from") == entry.get("to"):
-            fields["to"] = math.floor(fields["from"]) + 1  # one moment stands for the period that holds it
-        if fields["from"] >= fields["to"]:
-            complaints.append((position, "to", f"must come after from, {shown(entry.get('from'))}"))
-        spans.append(_Span(fields["from"], fields["to"], fields.get("value", 0)))
+    for number, entry in enumerate(values.sequence(ranges), 1):
+        span, found = _span(entry, timeline)
+        spans.append(span)
+        complaints += [f"range {number}: {key} {complaint}" for key, complaint in found]
     if complaints:
-        raise BadRanges(complaints)
+        raise BadValue(", and ".join(complaints))
     return [span for span in spans if span.closes > 0 and span.opens < horizon]
+
+
+def judge(entry: Any, timeline: Timeline) -> list[tuple[str, str]]:
+    """What is wrong with one range, by key."""
+    return _span(entry, timeline)[1]
+
+
+def _span(entry: Any, timeline: Timeline) -> tuple[_Span, list[tuple[str, str]]]:
+    if not isinstance(entry, Mapping):
+        return _Span(0, 0, 0), [("it", f"must hold 'from', 'to' and 'value', not {shown(entry)}")]
+    complaints = [
+        (shown(key), f"is an unknown key{Speller(_KEYS).hint(str(key))}") for key in entry if key not in _KEYS
+    ]
+    fields: dict[str, Any] = {"from": -math.inf, "to": math.inf, "value": 0}
+    for key, convert in zip(_KEYS, (timeline.opens, timeline.closes, values.amount), strict=True):
+        try:
+            if key == "value" or entry.get(key) is not None:
+                fields[key] = convert(entry.get(key))
+        except BadValue as bad:
+            complaints.append((key, str(bad)))
+    if fields["from"] == fields["to"] and entry["from"] == entry["to"]:
+        fields["to"] = math.floor(fields["from"]) + 1  # one moment stands for the period that holds it
+    if fields["from"] >= fields["to"]:
+        complaints.append(("to", f"must not come before from, {shown(entry['from'])}"))
+    return _Span(*fields.values()), complaints
 
 
 def _innermost(active: list[_Span]) -> Number:

@@ -132,16 +132,16 @@ class Timeline:
         """The last period that a job may occupy: the last that is over when a day or moment is."""
         return math.floor(self.closes(value))
 
-    def opens(self, value: Any) -> Fraction:
+    def opens(self, value: Any) -> Fraction | int:
         """The time from the start of the horizon to the beginning of a period, day or moment, in periods."""
         if not is_timed(value):
-            return Fraction(values.whole(value) - 1)
+            return values.whole(value) - 1
         moment = as_moment(iso_moment(value))
         if self._calendar is None:
             raise BadValue(f"is a date, {shown(value)}, which {_NO_CALENDAR}")
         return self._periods_in(moment - self._calendar.start)
 
-    def closes(self, value: Any) -> Fraction:
+    def closes(self, value: Any) -> Fraction | int:
         """The same to its end."""
         opens = self.opens(value)
         if not is_timed(value):

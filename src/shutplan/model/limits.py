@@ -6,4 +6,5 @@ PERIOD_VALUES = 100_000_000  # horizon times varying capacities, and horizon tim
 FILE_BYTES = 256 * 2**20
 UNPACKED_BYTES = 512 * 2**20  # a workbook's contents
 SHEET_CELLS = 25_000_000  # from A1 to the last cell that holds something
+SHEET_COLUMNS = 16_384
 NESTING = 32  # of JSON lists and objects

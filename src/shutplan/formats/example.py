@@ -1,0 +1,179 @@
+"""The example: a year of maintenance on a coal export chain. Every name and figure is made up."""
+
+import dataclasses
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Any
+
+from shutplan.formats.json_problem import from_dict
+from shutplan.formats.tables.sheet import Layout
+from shutplan.formats.tables.writer import problem_layouts
+from shutplan.model.problem import Problem
+
+_FIRST_DAY = date(2027, 1, 4)
+_QUARTER = 91
+_MINES = ["Ironbark mine", "Red Gully mine", "Stony Creek mine"]
+
+# Id, from, to, and thousand tonnes a day.
+_ARCS = [
+    ("Ironbark load point", "Ironbark mine", "north junction", 70),
+    ("Red Gully load point", "Red Gully mine", "north junction", 55),
+    ("Stony Creek load point", "Stony Creek mine", "west junction", 85),
+    ("north branch", "north junction", "valley yard", 120),
+    ("west branch", "west junction", "valley yard", 90),
+    ("main line 1", "valley yard", "port yard", 115),
+    ("main line 2", "valley yard", "port yard", 100),
+    ("dump station 1", "port yard", "inbound belts", 110),
+    ("dump station 2", "port yard", "inbound belts", 95),
+    ("stacker 1", "inbound belts", "stockyard A", 110),
+    ("stacker 2", "inbound belts", "stockyard B", 100),
+    ("reclaimer 1", "stockyard A", "wharf belts", 65),
+    ("reclaimer 2", "stockyard A", "wharf belts", 60),
+    ("reclaimer 3", "stockyard B", "wharf belts", 105),
+    ("ship loader 1", "wharf belts", "berth 1", 110),
+    ("ship loader 2", "wharf belts", "berth 2", 95),
+]
+
+# For each quarter: the work, its arc, its days, its crew, the people it takes, and today's plan for it, as a
+# day of the quarter. Each owner planned alone, so the outages hardly ever coincide.
+_WORK = [
+    [
+        ("tamping", "main line 1", 3, "track crew", 6, 30),
+        ("rail grinding", "north branch", 2, "track crew", 4, 37),
+        ("bin reline", "Ironbark load point", 4, "plant crew", 3, 23),
+        ("hopper reline", "dump station 1", 5, "plant crew", 5, 42),
+        ("boom belt change", "stacker 2", 3, "plant crew", 4, 35),
+        ("bucket change", "reclaimer 3", 4, "plant crew", 4, 50),
+        ("chute repair", "ship loader 2", 2, "plant crew", 3, 28),
+    ],
+    [
+        ("rerailing", "main line 2", 6, "track crew", 8, 28),
+        ("bridge repair", "west branch", 4, "track crew", 5, 44),
+        ("sampler service", "Stony Creek load point", 2, "plant crew", 2, 36),
+        ("slew bearing change", "stacker 1", 7, "plant crew", 6, 49),
+        ("gearbox change", "reclaimer 1", 3, "plant crew", 3, 39),
+        ("rope change", "ship loader 1", 3, "plant crew", 4, 23),
+        ("load test", "ship loader 1", 1, "plant crew", 2, 35),
+    ],
+    [
+        ("ballast cleaning", "main line 1", 5, "track crew", 7, 35),
+        ("turnout renewal", "north branch", 3, "track crew", 5, 25),
+        ("gate overhaul", "Red Gully load point", 3, "plant crew", 3, 44),
+        ("feeder overhaul", "dump station 2", 6, "plant crew", 5, 49),
+        ("drive overhaul", "reclaimer 2", 5, "plant crew", 4, 29),
+        ("bogie overhaul", "stacker 2", 4, "plant crew", 4, 21),
+        ("shuttle overhaul", "ship loader 2", 3, "plant crew", 5, 41),
+    ],
+    [
+        ("tamping", "main line 2", 3, "track crew", 6, 21),
+        ("culvert repair", "west branch", 3, "track crew", 4, 35),
+        ("scale calibration", "Ironbark load point", 1, "plant crew", 2, 29),
+        ("positioner overhaul", "dump station 1", 4, "plant crew", 5, 25),
+        ("boom belt change", "stacker 1", 3, "plant crew", 4, 39),
+        ("wheel overhaul", "reclaimer 3", 5, "plant crew", 5, 44),
+        ("belt splice", "ship loader 1", 2, "plant crew", 3, 32),
+    ],
+]
+_LEEWAY = 12  # days that a job may move either way
+
+_COMMENTS = {
+    "settings": {
+        "setting": "A made-up coal export chain. Change anything, then run shutplan solve on it.",
+        "value": "The horizon counts periods. Separate several sources or sinks with semicolons.",
+    },
+    "arcs": {
+        "id": "One row for each asset that carries flow. Jobs name it by this id.",
+        "from": "The node where flow enters. A node exists as soon as an arc names it.",
+        "to": "The node where flow leaves.",
+        "capacity": "Flow in one period (here thousand tonnes a day), or inf.",
+        "two way": "yes if flow may go in either direction.",
+    },
+    "jobs": {
+        "id": "One row for each job. Columns of your own are kept and come back with the plan.",
+        "arcs": "What the job takes out. Separate several with semicolons.",
+        "nodes": "Nodes that the job takes out.",
+        "duration": "A number of periods, or a length such as 3 days or 2 weeks.",
+        "earliest start": "A date or a period number. Blank is the start of the horizon.",
+        "latest start": "The same as the earliest start for a fixed job.",
+        "deadline": "Instead of a latest start: the last day on which the job may run.",
+        "planned start": "Its place in today's plan. The result says what is gained over that.",
+        "reduction": "The share of capacity lost, such as 50%. Blank is all of it.",
+        "after": "Jobs that must end before this one starts.",
+        "uses: track crew": "People needed in each period of the job. One such column for each resource.",
+    },
+    "nodes": {
+        "id": "Optional: nodes with a limit of their own.",
+        "capacity": "Flow through it in one period.",
+    },
+    "resources": {
+        "resource": "Crews or equipment. A row without dates gives the usual amount.",
+        "from": "A row with dates overrides it from this day to that, both included.",
+        "available": "0 makes a blackout.",
+    },
+    "capacities": {"arc": "Optional: a different capacity for an arc or a node between two dates."},
+    "max jobs": {"value": "Optional: a different limit on jobs at once between two dates."},
+    "apart": {"group": "No two jobs with the same group label may overlap."},
+    "together": {"group": "Jobs with the same group label start in the same period."},
+}
+
+
+def example_problem() -> Problem:
+    """A made-up coal export chain: three mines, a railway and a port, with a year of jobs for two crews."""
+    return from_dict(example_data())
+
+
+def example_data() -> dict[str, Any]:
+    """The example in the JSON format, with dates and ranges as a person would write them."""
+    arcs: dict[str, dict[str, Any]] = {
+        arc[0]: dict(zip(("id", "from", "to", "capacity"), arc, strict=True)) for arc in _ARCS
+    }
+    heat_restriction = {"from": "2027-12-01", "to": "2028-01-02", "value": 75}
+    arcs["west branch"]["capacity"] = {"default": 90, "ranges": [heat_restriction]}
+    jobs = {job["id"]: job for job in _jobs()}
+    jobs["north branch rail grinding Q1"]["reduction"] = 0.5
+    jobs["ship loader 1 load test Q2"]["after"] = ["ship loader 1 rope change Q2"]
+    bridge = jobs["west branch bridge repair Q2"]
+    bridge["earliest_start"] = bridge["latest_start"] = bridge["planned_start"]
+    holidays = [{"from": "2027-12-20", "to": "2028-01-02", "value": 0}]
+    training = [{"from": "2027-08-16", "to": "2027-08-20", "value": 5}]
+    return {
+        "version": 1,
+        "name": "Coal export chain, 2027 (made-up data)",
+        "horizon": 4 * _QUARTER,
+        "calendar": {"start": _day(0), "period": "1d"},
+        "source": _MINES,
+        "sink": ["berth 1", "berth 2"],
+        "arcs": list(arcs.values()),
+        "jobs": list(jobs.values()),
+        "max_jobs": 4,
+        "resources": {
+            "track crew": {"default": 10, "ranges": holidays},
+            "plant crew": {"default": 12, "ranges": training + holidays},
+        },
+        "apart": [["stacker 1 slew bearing change Q2", "reclaimer 1 gearbox change Q2"]],  # one crane
+    }
+
+
+def _jobs() -> Iterator[dict[str, Any]]:
+    for quarter, work in enumerate(_WORK):
+        for task, arc, days, crew, people, day in work:
+            planned = quarter * _QUARTER + day
+            yield {
+                "id": f"{arc} {task} Q{quarter + 1}",
+                "arcs": [arc],
+                "duration": days,
+                "earliest_start": _day(planned - _LEEWAY),
+                "latest_start": _day(planned + _LEEWAY),
+                "planned_start": _day(planned),
+                "uses": {crew: people},
+            }
+
+
+def _day(offset: int) -> str:
+    return (_FIRST_DAY + timedelta(days=offset)).isoformat()
+
+
+def example_layouts() -> list[Layout]:
+    """The example as commented tables, with every optional table and column there to fill in."""
+    layouts = problem_layouts(example_problem(), every_column=True)
+    return [dataclasses.replace(layout, comments=_COMMENTS[layout.name]) for layout in layouts]

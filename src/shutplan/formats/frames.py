@@ -1,0 +1,106 @@
+"""pandas data frames, which stand in for the sheets of a workbook."""
+
+from collections.abc import Mapping
+from datetime import date, datetime, timedelta
+from numbers import Real
+from typing import Any
+
+from shutplan.formats.build import KEYS, build
+from shutplan.formats.draft import Notify
+from shutplan.formats.result import result_layouts
+from shutplan.formats.tables.reader import conventions, read_tables
+from shutplan.formats.tables.sheet import Layout, Sheet
+from shutplan.formats.tables.vocabulary import ARCS, JOBS
+from shutplan.formats.tables.writer import problem_layouts
+from shutplan.model.errors import InputError
+from shutplan.model.problem import Problem
+from shutplan.model.result import Result
+from shutplan.model.wording import Speller, shown
+
+
+def from_pandas(
+    tables: Mapping[str, Any] | None = None,
+    /,
+    *,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    notify: Notify | None = None,
+    **parts: Any,
+) -> Problem:
+    """A problem from data frames, named like the sheets of a workbook, in a mapping or as keywords.
+
+    Any other keyword is a key of the JSON format: `from_pandas(arcs=a, jobs=j, horizon=52, source="mine", ...)`.
+    """
+    if tables is not None and not isinstance(tables, Mapping):
+        raise InputError("give each data frame its name, as in from_pandas(arcs=..., jobs=...)")
+    sheets, given = [], {}
+    for name, part in {**(tables or {}), **parts}.items():
+        if hasattr(part, "itertuples"):
+            sheets.append(_sheet(str(name), part))
+        elif name == "settings" and isinstance(part, Mapping):
+            rows = [["setting", "value"], *([key, _cell(value)] for key, value in part.items())]
+            sheets.append(Sheet(name, "settings", rows))
+        elif name in KEYS["problem"].split():
+            given[name] = part
+        else:
+            hint = Speller(KEYS["problem"].split()).hint(str(name))
+            raise InputError(f"{shown(name)} is neither a data frame nor a key of the problem format{hint}")
+    draft = read_tables(sheets, "the data frames", conventions(date_order, decimal), given)
+    for key, value in given.items():
+        draft.override(key, value)
+    problem = build(draft)
+    for note in draft.notes if notify else ():
+        notify(note)  # type: ignore[misc]
+    return problem
+
+
+def _sheet(name: str, frame: Any) -> Sheet:
+    has_ids = any("id" in (ARCS.key(str(heading)), JOBS.key(str(heading))) for heading in frame.columns)
+    if any(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    elif frame.index.inferred_type == "string" and not has_ids:
+        frame = frame.rename_axis("name").reset_index(allow_duplicates=True)
+    filled = frame.astype(object).where(frame.notna(), "")
+    rows = [
+        [_cell(value) for value in row] for row in (frame.columns, *filled.itertuples(index=False, name=None))
+    ]
+    return Sheet(name, f"data frame {name}", rows)
+
+
+def _cell(value: Any) -> Any:
+    """A value in one of the types that a workbook gives, or a list or mapping of those."""
+    for method in ("to_pydatetime", "to_pytimedelta", "tolist"):
+        if hasattr(value, method):
+            value = getattr(value, method)()
+    if isinstance(value, str | Real | date | timedelta | dict):
+        return value
+    if isinstance(value, list | tuple | set):
+        return sorted(value, key=str) if isinstance(value, set) else list(value)
+    return "" if value is None else str(value)
+
+
+def to_pandas(problem: Problem, result: Result | None = None) -> dict[str, Any]:
+    """A problem's tables as data frames by name; with a result, its plan, flows and summary instead."""
+    if result is not None:
+        return {layout.name: _frame(layout) for layout in result_layouts(problem, result)}
+    return {
+        layout.name: _frame(layout)
+        for layout in problem_layouts(problem)
+        if layout.rows or layout.name == "jobs"
+    }
+
+
+def _frame(layout: Layout) -> Any:
+    import pandas
+
+    columns = {}
+    for position, heading in enumerate(layout.header):
+        cells = [row[position] for row in layout.rows]
+        kinds = set(map(type, cells))
+        if kinds - {type(None)} in ({date}, {datetime}):
+            columns[heading] = pandas.Series(cells, dtype="datetime64[s]")
+        else:
+            # Beside a float or a blank, pandas would round a whole number beyond 2**53.
+            exact = len(kinds) > 1 and any(type(cell) is int and abs(cell) > 2**53 for cell in cells)
+            columns[heading] = pandas.Series(cells, dtype=object if exact else None)
+    return pandas.DataFrame(columns)

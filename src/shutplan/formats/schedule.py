@@ -1,0 +1,110 @@
+"""Schedules: writing a result, and reading any plan back, also after someone has edited it."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from shutplan.formats.draft import Draft, Notify
+from shutplan.formats.encoding import decode
+from shutplan.formats.files import FilePath, ensure_writable, read_bytes, write_atomically
+from shutplan.formats.json_problem import dump, is_json, parse
+from shutplan.formats.result import plan_layout, result_layouts, result_to_dict
+from shutplan.formats.tables.csv_files import csv_bytes, parse_csv
+from shutplan.formats.tables.plan import read_plan
+from shutplan.formats.tables.reader import conventions
+from shutplan.formats.tables.workbook import is_workbook, read_workbook
+from shutplan.formats.timing import Timeline
+from shutplan.formats.write import WORKBOOK_WRITERS
+from shutplan.model import values
+from shutplan.model.errors import InputError
+from shutplan.model.problem import Problem
+from shutplan.model.result import Result
+from shutplan.model.wording import shown
+
+__all__ = ["ensure_schedule_path", "read_schedule", "result_to_dict", "write_schedule"]
+
+_SUFFIXES = (".json", ".csv", *WORKBOOK_WRITERS)
+
+
+def ensure_schedule_path(path: FilePath) -> None:
+    """Raise InputError now if a schedule could not be written there later."""
+    _suffix(path)
+    ensure_writable(path)
+
+
+def _suffix(path: FilePath) -> str:
+    if (suffix := Path(path).suffix.lower()) not in _SUFFIXES:
+        raise InputError(f"{path}: a schedule is written as {', '.join(_SUFFIXES[:-1])} or {_SUFFIXES[-1]}")
+    return suffix
+
+
+def write_schedule(problem: Problem, result: Result, path: FilePath) -> None:
+    """Write a result as .json, as .csv (the plan alone), or as .xlsx or .ods (plan, flows and summary)."""
+    suffix = _suffix(path)
+    if suffix == ".json":
+        data = dump(result_to_dict(problem, result))
+    elif suffix == ".csv":
+        data = csv_bytes(plan_layout(problem, result))
+    else:
+        data = WORKBOOK_WRITERS[suffix](result_layouts(problem, result))
+    write_atomically(path, data)
+
+
+def read_schedule(
+    path: FilePath,
+    problem: Problem,
+    *,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    notify: Notify | None = None,
+) -> dict[str, int]:
+    """The start of each job in a JSON file, CSV file or workbook. Starts may be periods or dates.
+
+    Missing and unknown jobs, and starts that break rules, are not errors here: `check` reports them.
+    The other arguments are those of `read`.
+    """
+    notify = notify or (lambda note: None)
+    data, draft = read_bytes(path), Draft({}, str(path))
+    shared = conventions(date_order, decimal)
+    if is_workbook(data):
+        starts = read_plan(read_workbook(data, draft.origin), problem, draft, shared)
+    elif is_json(text := decode({draft.origin: data}, encoding, notify)[draft.origin], Path(path)):
+        starts = _from_json(text, problem, draft)
+    else:
+        starts = read_plan([parse_csv(text, draft.origin)], problem, draft, shared)
+    if draft.faults:
+        raise draft.error()
+    for note in draft.notes:
+        notify(note)
+    return starts
+
+
+def _from_json(text: str, problem: Problem, draft: Draft) -> dict[str, int]:
+    data, repeats = parse(text, draft.origin)
+    for message in repeats:
+        draft.complain(message)
+    timeline, starts = Timeline(problem.calendar), {}
+    for job, start in _pairs(data, draft.origin):
+        try:
+            if (name := values.name(job)) in starts:
+                raise values.BadValue("is given twice")
+            starts[name] = (
+                start if type(start) is int and abs(start) < 10**9 else values.whole(timeline.start(start))
+            )
+        except values.BadValue as bad:
+            draft.complain(f"{draft.origin}: job {shown(job)}: start {bad}")
+    return starts
+
+
+def _pairs(data: Any, origin: str) -> Sequence[tuple[Any, Any]]:
+    """Jobs and starts from a result, a plain mapping, or a list of objects."""
+    if isinstance(data, Mapping) and isinstance(data.get("starts"), Mapping | list):
+        data = data["starts"]
+    elif isinstance(data, Mapping) and isinstance(data.get("arcs"), list):
+        raise InputError(f"{origin}: this is a problem, not a schedule")
+    if isinstance(data, Mapping):
+        return list(data.items())
+    if isinstance(data, list) and all(isinstance(entry, Mapping) for entry in data):
+        return [(entry.get("job", entry.get("id")), entry.get("start")) for entry in data]
+    raise InputError(f'{origin}: expected {{"starts": {{"job": 1}}}} or {{"job": 1}}, not {shown(data)}')

@@ -1,0 +1,1 @@
+"""Tables as people keep them: workbooks, CSV files and data frames."""
