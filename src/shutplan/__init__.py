@@ -9,12 +9,20 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from shutplan.analysis.classes import Inspection as Inspection
+    from shutplan.analysis.classes import inspect as inspect
     from shutplan.analysis.comparison import Comparison as Comparison
     from shutplan.analysis.plan import Analysis as Analysis
     from shutplan.analysis.plan import analyse as analyse
     from shutplan.exact.export import write_program as write_program
     from shutplan.flow.check import check as check
+    from shutplan.formats.example import example_problem as example_problem
+    from shutplan.formats.frames import from_pandas as from_pandas
+    from shutplan.formats.frames import to_pandas as to_pandas
+    from shutplan.formats.graphs import from_networkx as from_networkx
+    from shutplan.formats.graphs import to_networkx as to_networkx
     from shutplan.formats.json_problem import from_dict as from_dict
+    from shutplan.formats.json_problem import json_schema as json_schema
     from shutplan.formats.json_problem import to_dict as to_dict
     from shutplan.formats.read import read as read
     from shutplan.formats.schedule import read_schedule as read_schedule
@@ -48,7 +56,7 @@ _EXPORTS = {
     "model.result": ("Check", "Conflict", "Progress", "Result", "Violation"),
     "formats.read": ("read",),
     "formats.write": ("write",),
-    "formats.json_problem": ("from_dict", "to_dict"),
+    "formats.json_problem": ("from_dict", "json_schema", "to_dict"),
     "flow.check": ("check",),
     "solve": ("solve",),
     "exact.export": ("write_program",),
@@ -59,6 +67,10 @@ _EXPORTS = {
     "studies.compare": ("compare",),
     "analysis.comparison": ("Comparison",),
     "formats.schedule": ("read_schedule", "write_schedule"),
+    "formats.example": ("example_problem",),
+    "formats.graphs": ("from_networkx", "to_networkx"),
+    "formats.frames": ("from_pandas", "to_pandas"),
+    "analysis.classes": ("Inspection", "inspect"),
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names}
 

@@ -104,7 +104,7 @@ def test_bad_outputs_are_refused_together_before_solving(cli, saved):
     ]
 
 
-@pytest.mark.parametrize("arguments", [["--time-limit", "nan"], ["--method", "best"], ["--threads", "x"]])
+@pytest.mark.parametrize("arguments", [["--time-limit", "nan"], ["--method", "best"], ["--threads", "-2"]])
 def test_bad_usage_exits_2(cli, saved, arguments):
     done = cli("solve", saved(TODAY), *arguments)
     assert (done.exit_code, done.stdout) == (2, "")

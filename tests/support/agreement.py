@@ -11,7 +11,7 @@ from tests.support.random_problems import small_problem
 
 
 def random_case(seed):
-    """A problem and a limit on moves. One in five has capacities that strain 64-bit or floating arithmetic."""
+    """A problem and a limit on moves. One in five has capacities that strain the arithmetic."""
     rng = random.Random(f"case {seed}")
     problem = small_problem(seed, *rng.choice([(5, 7, 3), (5, 7, 3), (4, 10, 6), (6, 9, 2)]))
     strains = [lambda size: size * 1000 / 3, lambda size: math.ceil(size) * 10**15]

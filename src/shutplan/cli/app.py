@@ -1,8 +1,8 @@
 """The `shutplan` command: its sub-commands, and how errors become exit codes."""
 
 import contextlib
+import gc
 import importlib
-import importlib.util
 import io
 import os
 import sys
@@ -64,13 +64,19 @@ def _root(
 
 
 for _name in COMMANDS:
-    if importlib.util.find_spec(f"shutplan.cli.{_name}") is None:
-        continue
     _module = importlib.import_module(f"shutplan.cli.{_name}")
     if hasattr(_module, "app"):
         app.add_typer(_module.app, name=_name)
     else:
         app.command(_name)(_module.command)
+
+
+def _start_up_quickly() -> None:
+    """Settings for a process that is ours alone. Together they take a third off a small solve."""
+    gc.set_threshold(100_000)  # imports and readers make many objects, and free hardly any
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Where SciPy is installed, Numba loads its linear algebra, which no kernel uses.
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
 
 
 def main() -> None:
@@ -80,10 +86,13 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    solving = sys.argv[1:2] == ["solve"]
+    if solving:
+        _start_up_quickly()
     try:
         app(prog_name="shutplan", obj=started)
     except SystemExit as leaving:
-        if sys.argv[1:2] != ["solve"] or not isinstance(leaving.code, int):
+        if not solving or not isinstance(leaving.code, int):
             raise
         # A method may have been left behind at the deadline; tearing Python down under it is slow and unsafe.
         for stream in (sys.stdout, sys.stderr):

@@ -50,7 +50,11 @@ def with_jobs(case: Case, jobs: Sequence[Job]) -> Case:
 
     fewer = replace(
         problem,
-        jobs=tuple(replace(job, after=among(job.after)) if job.after else job for job in jobs),
+        jobs=tuple(
+            replace(job, after=among(job.after)) if job.after else job
+            for job in problem.jobs
+            if job.id in kept
+        ),
         resources={name: limit for name, limit in problem.resources.items() if name in used},
         apart=tuple(group for group in map(among, problem.apart) if len(group) > 1),
         together=tuple(group for group in map(among, problem.together) if len(group) > 1),
