@@ -45,7 +45,7 @@ def command(
         if report is not None:
             from shutplan.report.page import write_report
 
-            write_report(problem, starts, report)
+            write_report(problem, starts, report, max_moves=max_moves)
             console.note(f"Wrote {report}")
     if as_json:
         _print_json(checked)
