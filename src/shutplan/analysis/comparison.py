@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from shutplan.flow.scaling import exact
 from shutplan.model.problem import Number
-from shutplan.model.result import Result
+from shutplan.model.result import Result, difference
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,19 +87,10 @@ def comparison_of(
         if throughput is not None and bound is not None:
             if below is not None:
                 value, lower_throughput, lower_bound = below
-                step = Step(
-                    value,
-                    difference(throughput, lower_throughput),
-                    max(0, difference(throughput, lower_bound)),
-                    difference(bound, lower_throughput),
-                )
+                gain = difference(throughput, lower_throughput) or 0
+                at_least = max(0, difference(throughput, lower_bound) or 0)
+                step = Step(value, gain, at_least, difference(bound, lower_throughput) or 0)
                 variant = dataclasses.replace(variant, step=step)
             below = variant.value, throughput, bound
         rows.append(variant)
     return Comparison(limit, tuple(rows), current, name)
-
-
-def difference(larger: Number, smaller: Number) -> Number:
-    """A difference of decimals, without the noise of subtracting floats."""
-    value = exact(larger) - exact(smaller)
-    return int(value) if value.denominator == 1 else float(value)

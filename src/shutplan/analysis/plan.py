@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from shutplan.analysis.losses import Losses
 from shutplan.analysis.probe import Probe
-from shutplan.flow.check import broken_rules, plan_flows, whole_starts
+from shutplan.flow.check import broken_rules, plan_flows, unrounded_if_cheap, whole_starts
 from shutplan.flow.compiled import Ints, ints
 from shutplan.flow.network import Network, lower_network
-from shutplan.flow.periods import ABSENT, free_flows
+from shutplan.flow.periods import ABSENT
 from shutplan.flow.scaling import Exact, exact
 from shutplan.model.errors import InputError
 from shutplan.model.frozen import FrozenMap
@@ -37,6 +37,7 @@ class JobSummary:
     cost: Number  # the throughput that dropping this job, and moving no other, would bring back
     cost_alone: Number  # the throughput that it would take if it were the only job
     hides_behind: tuple[str, ...]  # the jobs that make it cheaper than that, the most important first
+    worsened_by: tuple[str, ...]  # the jobs that make it dearer, such as one on its standby
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,10 +95,11 @@ def analyse(problem: Problem, plan: Result | Mapping[str, int]) -> Analysis:
         raise InputError(f"there is no plan to analyse: the result is {plan.status}")
     starts = whole_starts(plan)
     network = lower_network(problem)
-    number = network.scale.to_number
-    flows, free = plan_flows(problem, network, starts).tolist(), free_flows(network).tolist()
     today = {job.id: job.planned_start for job in problem.jobs if job.planned_start is not None}
-    planned = plan_flows(problem, network, starts | today).tolist() if today else []
+    plans = [starts, {}, starts | today]
+    in_units = [plan_flows(problem, network, each) for each in plans]
+    scale, (flows, free, planned) = unrounded_if_cheap(problem, network, plans, in_units)
+    number = scale.to_number
 
     probe = Probe(problem, network)
     losses = Losses(probe, _from_zero(problem, (starts.get(job.id) for job in problem.jobs)))
@@ -111,9 +113,10 @@ def analyse(problem: Problem, plan: Result | Mapping[str, int]) -> Analysis:
         JobSummary(
             job.id,
             starts.get(job.id),
-            number(losses.cost[index]),
-            number(losses.alone[index]),
+            network.scale.to_number(losses.cost[index]),
+            network.scale.to_number(losses.alone[index]),
             tuple(problem.jobs[other].id for other, _ in losses.behind[index].most_common()),
+            tuple(problem.jobs[other].id for other, _ in losses.worsened[index].most_common()),
         )
         for index, job in enumerate(problem.jobs)
     ]
@@ -125,10 +128,10 @@ def analyse(problem: Problem, plan: Result | Mapping[str, int]) -> Analysis:
         number(sum(flows)),
         number(sum(free)),
         number(sum(free) - sum(flows)),
-        number(sum(planned)) if planned else None,
+        number(sum(planned)) if today else None,
         tuple(map(number, flows)),
         tuple(map(number, free)),
-        tuple(map(number, planned)),
+        tuple(map(number, planned)) if today else (),
         _use(problem, starts, ((job, 1) for job in problem.jobs)),
         FrozenMap({name: _use(problem, starts, held) for name, held in users.items()}),
         tuple(sorted(assets, key=lambda asset: (-asset.bottleneck_periods, -asset.loss))),

@@ -1,5 +1,6 @@
 """Max-flows for any set of jobs in any period, and the cuts that limit them."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -65,7 +66,7 @@ class Probe:
         for offset in levels.offset[levels.stride > 0].tolist():
             changes[1:horizon] |= np.diff(levels.values[offset : offset + horizon]) != 0
         edges = np.flatnonzero(changes).tolist()
-        for begin, end in zip(edges, edges[1:], strict=False):
+        for begin, end in itertools.pairwise(edges):
             self.move_to(begin)
             yield Stretch(begin, end, self.running(starts, begin))
 

@@ -52,6 +52,9 @@ def command(
     scheduler: studies.Scheduler = None,
     as_json: options.AsJson = False,
     out: studies.TableFile = None,
+    date_order: options.DateOrder = None,
+    decimal: options.DecimalMark = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Solve many problems, and resume after an interruption.
 
@@ -60,8 +63,8 @@ def command(
     from shutplan.studies.batch import Case, batch
     from shutplan.studies.case_list import read_cases
 
-    cases = [Case(str(path), path, None, horizon, max_jobs) for path in dict.fromkeys(problems or ())]
-    cases += [] if case_list is None else read_cases(case_list, horizon, max_jobs)
+    cases = [Case(str(path), path) for path in dict.fromkeys(problems or ())]
+    cases += [] if case_list is None else read_cases(case_list)
     if not cases:
         raise InputError("name at least one problem, or give --cases FILE")
     studies.check_outputs([*(Path(case.problem) for case in cases), case_list], out, results)
@@ -80,6 +83,11 @@ def command(
             scheduler=scheduler,
             resume=not fresh,
             on_result=announce,
+            horizon=horizon,
+            max_jobs=max_jobs,
+            date_order=date_order,
+            decimal=decimal,
+            encoding=encoding,
             method=method,
             time_limit=time_limit,
             work_limit=work_limit,

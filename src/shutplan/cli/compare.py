@@ -48,6 +48,9 @@ def command(
     as_json: options.AsJson = False,
     out: studies.TableFile = None,
     report: Chart = None,
+    date_order: options.DateOrder = None,
+    decimal: options.DecimalMark = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Solve one problem for several values of a limit: what is a third crew worth?
 
@@ -64,7 +67,9 @@ def command(
         console.note(f"{vary} = {console.number(variant.value)}: {variant.status}{figures}")
 
     comparison = compare(
-        options.load_problem(path, jobs, horizon, max_jobs),
+        options.load_problem(
+            path, jobs, horizon, max_jobs, date_order=date_order, decimal=decimal, encoding=encoding
+        ),
         vary,
         numbers,
         workers=workers,

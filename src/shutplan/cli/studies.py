@@ -33,15 +33,9 @@ def check_outputs(inputs: Sequence[Path | None], table: Path | None, *others: Pa
 
 def write_table(path: Path, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write a CSV file in which no text is a formula."""
-    import csv
-    import io
-
     from shutplan.formats.files import write_atomically
+    from shutplan.formats.tables.csv_files import csv_bytes
+    from shutplan.formats.tables.sheet import Layout
 
-    def inert(cell: object) -> object:
-        return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
-
-    text = io.StringIO()
-    csv.writer(text).writerows(map(inert, row) for row in [headers, *rows])
-    write_atomically(path, text.getvalue().encode("utf-8-sig", errors="replace"))
+    write_atomically(path, csv_bytes(Layout(path.stem, list(headers), [list(row) for row in rows])))
     console.note(f"Wrote {path}")

@@ -1,4 +1,4 @@
-"""A layered drawing (after Sugiyama): rank the nodes, give long arcs a waypoint in each column, then untangle."""
+"""A layered drawing (after Sugiyama): rank the nodes, give long arcs waypoints, then untangle."""
 
 import graphlib
 import itertools
@@ -8,8 +8,9 @@ from shutplan.report.sketch import WIDTH, Drawing, Point, Sketch, bowed, distanc
 
 _MARGIN = 50.0
 _SWEEPS = 6
-_LABELLED_ROW, _LABELLED_COLUMN = 46.0, 52.0  # the least room for an arc's name and its flow
-_PLAIN_COLUMN, _PLAIN_HEIGHT, _PLAIN_ROW = 24.0, 460.0, 70.0
+_LABELLED_ROW, _LABELLED_COLUMN = 56.0, 52.0  # the least room for an arc's name and its flow
+_PLAIN_ROW, _PLAIN_COLUMN = 14.0, 24.0
+_HEIGHT, _WIDEST_ROW = 460.0, 84.0
 
 
 def in_columns(sketch: Sketch, labelled: bool) -> Drawing:
@@ -27,10 +28,10 @@ def in_columns(sketch: Sketch, labelled: bool) -> Drawing:
 
     top, last = min(rows), max(column)
     extent = max(rows) - top
-    row_height = _LABELLED_ROW if labelled else min(_PLAIN_ROW, max(_PLAIN_HEIGHT / (extent or 1), 14.0))
+    row_height = min(_WIDEST_ROW, max(_HEIGHT / (extent or 1), _LABELLED_ROW if labelled else _PLAIN_ROW))
     column_width = max((WIDTH - 2 * _MARGIN) / last, _LABELLED_COLUMN if labelled else _PLAIN_COLUMN)
     bows = offsets(sketch.arcs, 22.0, 240.0 if extent < 2 else 2 * row_height)
-    padding = _MARGIN * 0.7 + (0 if labelled else max(map(abs, bows), default=0))
+    padding = _MARGIN + (0 if labelled else max(map(abs, bows), default=0))
     places: list[Point] = [
         (_MARGIN + across * column_width, padding + (down - top) * row_height)
         for across, down in zip(column, rows, strict=True)
@@ -42,7 +43,7 @@ def in_columns(sketch: Sketch, labelled: bool) -> Drawing:
         for chain, bow in zip(chains, bows, strict=True)
     ]
     size = 2 * _MARGIN + last * column_width, 2 * padding + extent * row_height
-    return Drawing(*size, places[: sketch.nodes], routes)
+    return Drawing(*size, places[: sketch.nodes], routes, column_width)
 
 
 def _ranks(sketch: Sketch) -> list[int]:

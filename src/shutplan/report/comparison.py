@@ -14,7 +14,7 @@ def write_comparison(comparison: Comparison, path: str | os.PathLike[str]) -> No
 
 
 def worth(variant: Variant) -> str:
-    """What the step up to a value is worth between the best plans, in words that claim only what is proved."""
+    """What the step up to a value is worth, in words that claim only what is proved."""
     step = variant.step
     if variant.throughput is None:
         reasons = {"infeasible": "no plan keeps the rules", "unknown": "no plan found in time"}

@@ -19,6 +19,7 @@ from shutplan.report.layout import draw
 _CHUNK_PERIODS = 64
 _MOST_ARCS_DRAWN = 20_000
 _MOST_FLOWS_KEPT = 30_000_000  # assets times periods
+_UNITS = {timedelta(hours=1): "hour", timedelta(days=1): "day", timedelta(weeks=1): "week"}
 _MILLISECOND = timedelta(milliseconds=1)
 
 
@@ -46,6 +47,7 @@ def page_data(problem: Problem, analysis: Analysis, violations: Sequence[Violati
     drawn = len(problem.arcs) <= _MOST_ARCS_DRAWN and len(assets) * problem.horizon <= _MOST_FLOWS_KEPT
     return {
         "horizon": problem.horizon,
+        "unit": unit_of(problem),
         "calendar": _calendar(problem),
         "flows": analysis.flows,
         "free": analysis.no_maintenance_flows,
@@ -57,6 +59,11 @@ def page_data(problem: Problem, analysis: Analysis, violations: Sequence[Violati
         if drawn
         else None,
     }
+
+
+def unit_of(problem: Problem) -> str:
+    """What a planner calls one period."""
+    return "period" if problem.calendar is None else _UNITS.get(problem.calendar.period, "period")
 
 
 def _limit(given: PerPeriod) -> Number | list[Number | None] | None:
@@ -94,6 +101,7 @@ def _jobs(
                 "cost": summary.cost,
                 "alone": summary.cost_alone,
                 "behind": [job_number[name] for name in summary.hides_behind],
+                "worsened": [job_number[name] for name in summary.worsened_by],
                 "broken": job.id in at_fault,
                 "extra": list(job.extra.items()),
             }

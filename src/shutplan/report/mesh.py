@@ -38,7 +38,10 @@ def as_mesh(sketch: Sketch) -> Drawing:
     spots[:, 0] *= -1 if lean < 0 else 1
     low, high = spots.min(axis=0, initial=0), spots.max(axis=0, initial=0)
     corner = np.array([3 * _MARGIN, _MARGIN])
-    spots = corner + (spots - low) / np.maximum(high - low, 1e-9) * (np.array([WIDTH, _HEIGHT]) - 2 * corner)
+    size = np.array([WIDTH, _HEIGHT])
+    # A path has no breadth to speak of, and stretching it to the sheet would only show noise.
+    extent = np.maximum(high - low, max(2.0, (high - low)[0] / 4))
+    spots = size / 2 + (spots - (low + high) / 2) / extent * (size - 2 * corner)
 
     places: list[Point] = [
         (WIDTH / 2 + side[node] * (WIDTH / 2 - _MARGIN), _HEIGHT / 2)
@@ -55,9 +58,9 @@ def as_mesh(sketch: Sketch) -> Drawing:
 
     routes = [
         bowed(end(tail, head), end(head, tail), bow)
-        for (tail, head), bow in zip(sketch.arcs, offsets(sketch.arcs, 3.0, 120.0), strict=True)
+        for (tail, head), bow in zip(sketch.arcs, offsets(sketch.arcs, 3.0, 2 * _MARGIN), strict=True)
     ]
-    return Drawing(WIDTH, _HEIGHT, places, routes, hubs)
+    return Drawing(WIDTH, _HEIGHT, places, routes, hubs=hubs)
 
 
 def _placed(nodes: int, links: list[tuple[int, int]]) -> Floats:

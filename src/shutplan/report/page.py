@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Mapping
+from typing import Any
 
-from shutplan.analysis.comparison import difference
 from shutplan.analysis.plan import analyse
 from shutplan.flow.check import broken_rules, label, moved_jobs, whole_starts
 from shutplan.model.problem import Problem
-from shutplan.model.result import Result
-from shutplan.report.data import page_data
+from shutplan.model.result import Result, difference
+from shutplan.report.data import page_data, unit_of
 from shutplan.report.render import write_page
 
 _SCRIPTS = (
@@ -36,7 +36,12 @@ def write_report(
     shows its conflict.
     """
     result = plan if isinstance(plan, Result) else None
-    common = {"problem": problem, "result": result, "label": lambda period: label(problem, period)}
+    common: dict[str, Any] = {
+        "problem": problem,
+        "result": result,
+        "unit": unit_of(problem),
+        "label": lambda period: label(problem, period),
+    }
     if result is not None and result.throughput is None:
         named = set(() if result.conflict is None else result.conflict.jobs)
         write_page(path, "no_plan.html", jobs=[job for job in problem.jobs if job.id in named], **common)
@@ -54,11 +59,11 @@ def write_report(
         analysis=analysis,
         violations=violations,
         today=today,
-        gain=None if today is None else difference(analysis.throughput, today),
+        gain=difference(analysis.throughput, today),
         today_breaks_rules=any(fault.rule != "jobs" for fault in broken_rules(problem, planned)),
         has_planned=bool(planned),
         moved=len(moved_jobs(problem, starts)),
-        headroom=None if bound is None else difference(bound, analysis.throughput),
+        headroom=difference(bound, analysis.throughput),
         data=page_data(problem, analysis, violations),
         **common,
     )

@@ -1,6 +1,7 @@
 """A template, its style and its scripts as one self-contained HTML file."""
 
 import base64
+import decimal
 import functools
 import hashlib
 import math
@@ -48,6 +49,14 @@ def percent(part: Number, whole: Number) -> str:
     return f"{share:.1%}" if share >= 0.01 else f"{share:.2%}" if share >= 1e-4 else "less than 0.01%"
 
 
+def percent_up(part: Number, whole: Number) -> str:
+    """A share to two significant digits, rounded up: "within 1.5%" must not be said of 1.54%."""
+    share = decimal.Context(2, decimal.ROUND_CEILING).divide(
+        decimal.Decimal(str(part)), decimal.Decimal(str(whole or 1))
+    )
+    return f"{(100 * share).normalize():f}%"
+
+
 def _asset(name: str) -> str:
     return (resources.files("shutplan.report") / "assets" / name).read_text(encoding="utf-8")
 
@@ -61,6 +70,6 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(amount=amount, signed=signed, percent=percent)
+    environment.filters.update(amount=amount, signed=signed, percent=percent, percent_up=percent_up)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

@@ -27,6 +27,7 @@ class Drawing(NamedTuple):
     height: float
     places: list[Point]
     routes: list[list[Point]]
+    column_width: float = WIDTH
     hubs: frozenset[int] = frozenset()
 
 

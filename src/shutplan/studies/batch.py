@@ -15,20 +15,19 @@ from shutplan.model.frozen import EMPTY
 from shutplan.planning.settings import Settings
 from shutplan.studies.journal import CaseResult, Journal
 from shutplan.studies.pool import open_pool
-from shutplan.studies.task import Files, Outcome, Task, settings_of
+from shutplan.studies.task import READ_OPTIONS, Files, Outcome, Task, settings_of
 
 PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, slots=True)
 class Case:
-    """One problem of a batch. `options` are keyword arguments of `solve`, and override the batch's."""
+    """One problem of a batch. `options` are keywords of `read` and `solve`, and override the batch's."""
 
     name: str
     problem: PathLike
     jobs: PathLike | None = None
     horizon: int | None = None
-    max_jobs: int | None = None
     options: Mapping[str, Any] = EMPTY
 
 
@@ -46,9 +45,9 @@ def batch(
 
     Each result is appended to the file `results` as it arrives. With `resume`, a result in that file is
     reused while the case's name, files and options are unchanged. `workers` cases run at once and share
-    the cores. `options` are keyword arguments of `solve`.
+    the cores. `options` are keyword arguments of `read` and `solve`.
     """
-    settings_of(options)
+    _task(Case("", ""), options)  # a fault in these options is named once, not for each case
     listed = [case if isinstance(case, Case) else Case(os.fspath(case), case) for case in cases]
     tasks = _tasks(listed, options)
     journal = Journal(None if results is None else Path(results))
@@ -77,15 +76,20 @@ def _tasks(cases: Sequence[Case], options: Mapping[str, Any]) -> dict[str, Task]
     faults = [f"case {name!r} is listed more than once" for name, count in names.items() if count > 1]
     tasks = {}
     for case in cases:
-        jobs = None if case.jobs is None else os.fspath(case.jobs)
-        files = Files(os.fspath(case.problem), jobs, case.horizon, case.max_jobs)
         try:
-            tasks[case.name] = Task(files, settings_of({**options, **case.options}))
+            tasks[case.name] = _task(case, options)
         except InputError as error:
             faults += [f"case {case.name!r}: {message}" for message in error.messages]
     if faults:
         raise InputError(*faults)
     return tasks
+
+
+def _task(case: Case, options: Mapping[str, Any]) -> Task:
+    given = {**options, **({} if case.horizon is None else {"horizon": case.horizon}), **case.options}
+    reading = {name: value for name in READ_OPTIONS if (value := given.pop(name, None)) is not None}
+    jobs = None if case.jobs is None else os.fspath(case.jobs)
+    return Task(Files(os.fspath(case.problem), jobs, reading), settings_of(given))
 
 
 def _fingerprint(task: Task, journal: Path | None) -> str:
@@ -97,7 +101,7 @@ def _fingerprint(task: Task, journal: Path | None) -> str:
         for name, value in dataclasses.asdict(task.settings).items()
         if value != getattr(Settings(), name)
     }
-    given = json.dumps([files.horizon, files.max_jobs, options], sort_keys=True, default=str)
+    given = json.dumps({**files.options, **options}, sort_keys=True, default=str)
     digest = hashlib.sha256(given.encode())
     try:
         for path in map(Path, filter(None, (files.path, files.jobs))):

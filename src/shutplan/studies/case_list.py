@@ -8,12 +8,13 @@ from shutplan.formats.files import read_bytes
 from shutplan.model.errors import InputError
 from shutplan.model.wording import Speller
 from shutplan.studies.batch import Case
-from shutplan.studies.task import SOLVE_OPTIONS
+from shutplan.studies.task import READ_OPTIONS, SOLVE_OPTIONS
 
-_TYPES = {"name": str, "problem": str, "jobs": str, "horizon": int, "max_jobs": int}
+_TEXTS = ("name", "problem", "jobs")
+_OPTIONS = (*READ_OPTIONS, *SOLVE_OPTIONS)
 
 
-def read_cases(path: Path, horizon: int | None = None, max_jobs: int | None = None) -> list[Case]:
+def read_cases(path: Path) -> list[Case]:
     """Read a list of objects, one a case. Their paths are relative to the list's own folder."""
     content = read_bytes(path)
     try:
@@ -34,9 +35,7 @@ def read_cases(path: Path, horizon: int | None = None, max_jobs: int | None = No
             entry.get("name", entry.get("jobs", entry["problem"])),
             path.parent / entry["problem"],
             path.parent / entry["jobs"] if "jobs" in entry else None,
-            entry.get("horizon", horizon),
-            entry.get("max_jobs", max_jobs),
-            {name: entry[name] for name in SOLVE_OPTIONS if name in entry},
+            options={name: entry[name] for name in _OPTIONS if name in entry},
         )
         for entry in entries
     ]
@@ -45,10 +44,6 @@ def read_cases(path: Path, horizon: int | None = None, max_jobs: int | None = No
 def _faults(entry: Any) -> list[str]:
     if not isinstance(entry, dict) or "problem" not in entry:
         return ['expected an object with a "problem"']
-    known = [*_TYPES, *SOLVE_OPTIONS]
+    known = [*_TEXTS, *_OPTIONS]
     faults = [f"unknown key {key!r}{Speller(known).hint(key)}" for key in entry if key not in known]
-    return faults + [
-        f"{key} must be {'text' if kind is str else 'a whole number'}, not {entry[key]!r}"
-        for key, kind in _TYPES.items()
-        if key in entry and type(entry[key]) is not kind
-    ]
+    return faults + [f"{key} must be text" for key in _TEXTS if not isinstance(entry.get(key, ""), str)]

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, cast
 
 from shutplan.analysis.comparison import Comparison, Variant, comparison_of
-from shutplan.flow.check import broken_rules, moved_jobs, plan_flows
-from shutplan.flow.network import Network, lower_network
+from shutplan.flow.check import check, moved_jobs
+from shutplan.flow.network import lower_network
 from shutplan.model.errors import InputError
 from shutplan.model.frozen import FrozenMap
 from shutplan.model.problem import Number, PerPeriod, Problem
@@ -69,48 +69,57 @@ def compare(
 
 def share(tasks: Sequence[Task], results: list[Result | None]) -> None:
     """Give each value the best plan of the values below it, and the best bound of those above."""
-    networks = [lower_network(cast(Problem, task.problem)) for task in tasks]
-    # Equal floats prove equal throughputs only while floats can tell all throughputs apart.
-    steps = math.lcm(*(network.scale.unit.denominator for network in networks))
+    resolution = _resolution(tasks)
     best: Result | None = None
     for index, result in enumerate(results):
         if result is not None and best is not None and result.status in ("feasible", "unknown"):
-            result = results[index] = _with_plan(tasks[index], networks[index], result, best)
+            result = results[index] = _with_plan(tasks[index], result, best)
         if result is not None and result.throughput is not None:
             best = result
     above: Result | None = None
     for index, result in reversed(list(enumerate(results))):
         if result is not None and result.status in ("feasible", "unknown"):
-            result = results[index] = _with_bound(result, above or result, steps)
+            result = results[index] = _with_bound(result, above or result, resolution)
         above = result or above
 
 
-def _with_plan(task: Task, network: Network, result: Result, lender: Result) -> Result:
+def _resolution(tasks: Sequence[Task]) -> float:
+    """The least by which any two throughputs can differ; 0 where capacities were rounded."""
+    scales = [lower_network(cast(Problem, task.problem)).scale for task in tasks]
+    if any(scale.error for scale in scales):
+        return 0
+    return 1 / math.lcm(*(scale.unit.denominator for scale in scales))
+
+
+def _with_plan(task: Task, result: Result, lender: Result) -> Result:
     problem = cast(Problem, task.problem)
-    flows = plan_flows(problem, network, lender.starts).tolist()
-    number = network.scale.to_number
-    better = result.throughput is None or number(sum(flows)) > result.throughput
-    if not better or broken_rules(problem, lender.starts, task.settings.max_moves):
+    checked = check(problem, lender.starts, max_moves=task.settings.max_moves)
+    if not checked.feasible or (result.throughput is not None and checked.throughput <= result.throughput):
         return result
+    moved = moved_jobs(problem, lender.starts)
+    today = {job.id: job.planned_start for job in problem.jobs if job.planned_start is not None}
     return dataclasses.replace(
         result,
         status="feasible",
-        throughput=number(sum(flows)),
+        throughput=checked.throughput,
         starts=lender.starts,
-        flows=tuple(map(number, flows)),
-        moved=moved_jobs(problem, lender.starts),
+        flows=checked.flows,
+        moved=moved,
+        planned_throughput=check(problem, {**lender.starts, **today}).throughput if today else None,
     )
 
 
-def _with_bound(result: Result, above: Result, steps: int) -> Result:
+def _with_bound(result: Result, above: Result, resolution: float) -> Result:
     if above.status == "infeasible" and result.throughput is None:
         return dataclasses.replace(result, status="infeasible", bound=None)
-    if above.bound is None or result.bound is None or (steps > 1 and steps * math.ulp(above.bound) > 0.5):
+    if above.bound is None or result.bound is None:
+        return result
+    # Equal floats prove equal throughputs only while floats can tell all throughputs apart.
+    if resolution < 1 and 2 * math.ulp(above.bound) >= resolution:
         return result
     bound = min(result.bound, above.bound)
-    return dataclasses.replace(
-        result, bound=bound, status="optimal" if bound == result.throughput else result.status
-    )
+    status = "optimal" if bound == result.throughput else result.status
+    return dataclasses.replace(result, bound=bound, status=status)
 
 
 def _nearest_plan(outcomes: Mapping[int, Outcome], index: int) -> Mapping[str, int] | None:
@@ -139,7 +148,8 @@ def _limit(problem: Problem, vary: str) -> tuple[str, str]:
 
 
 def _ordered(kind: str, values: Iterable[Number]) -> list[Number]:
-    given, faults = set(), []
+    given: set[Number] = set()
+    faults = []
     for value in values:
         if isinstance(value, bool) or not isinstance(value, numbers.Real) or not value >= 0:
             faults.append(f"a value must be a number, 0 or more, not {value!r}")

@@ -26,7 +26,7 @@ class Pool(NamedTuple):
     slots: Callable[[], int]
 
     def run(self, tasks: Iterable[tuple[Key, Task]]) -> Iterator[tuple[Key, Outcome]]:
-        """Outcomes as they finish. A task is drawn only when a slot is free, so it may build on earlier ones."""
+        """Outcomes as they finish. A task is drawn once a slot is free, so it can build on others."""
         waiting = iter(tasks)
         running: dict[Future[Outcome], Key] = {}
         while True:
@@ -43,7 +43,7 @@ class Pool(NamedTuple):
 def open_pool(
     workers: int | None, scheduler: str | None, usual: int
 ) -> contextlib.AbstractContextManager[Pool]:
-    """A pool for a `with` block. Without `workers`, this machine runs `usual` tasks at once, cores allowing."""
+    """A pool for a `with` block. By default this machine runs `usual` tasks at once, cores allowing."""
     if workers is not None and workers < 1:
         raise InputError(f"workers must be 1 or more, not {workers}")
     if scheduler is not None:

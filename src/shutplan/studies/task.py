@@ -10,6 +10,7 @@ from shutplan.model.result import Progress, Result
 from shutplan.model.wording import Speller
 from shutplan.planning.settings import Settings
 
+READ_OPTIONS = ("horizon", "max_jobs", "date_order", "decimal", "encoding")
 SOLVE_OPTIONS = tuple(option.name for option in fields(Settings))
 
 
@@ -17,16 +18,13 @@ class Files(NamedTuple):
     """A problem that has yet to be read."""
 
     path: str
-    jobs: str | None = None
-    horizon: int | None = None
-    max_jobs: int | None = None
+    jobs: str | None
+    options: Mapping[str, Any]  # those of READ_OPTIONS that are given
 
     def read(self, remarks: list[str]) -> Problem:
         from shutplan.formats.read import read
 
-        return read(
-            self.path, jobs=self.jobs, horizon=self.horizon, max_jobs=self.max_jobs, notify=remarks.append
-        )
+        return read(self.path, jobs=self.jobs, notify=remarks.append, **self.options)
 
 
 class Task(NamedTuple):

@@ -33,7 +33,7 @@ function flowChart(axis) {
   const [flow, free, planned] = [data.flows, data.free, data.planned].map((series) => (period) => y(series[period - 1]));
   const ticks = multiples(roundStep((high - low) / 5), low, high);
   const chart = axis.track(FLOW_HEIGHT, "Flow per period", [
-    svg("text", { class: "title", y: 16 }, "Flow per period"),
+    svg("text", { class: "title", y: 16 }, `Flow per ${data.unit}`),
     low > 0 && svg("text", { class: "tick", y: 31 }, "axis not from zero"),
     ticks.map((tick) => valueTick(tick, y(tick))),
   ], [
@@ -60,7 +60,7 @@ function limitChart(axis, { name, use, limit }) {
   const chart = axis.track(LIMIT_HEIGHT, name, [
     svg("text", { class: "title", y: 20 }, shorten(name, 19)),
     svg("text", { class: "tick", y: 35 }, limits.length ? "in use; limit dashed" : "no limit"),
-    [0, high].map((tick) => valueTick(tick, y(tick))),
+    [0, Math.max(0, largest(limits)) || high].map((tick) => valueTick(tick, y(tick))),
   ], [
     svg("path", { class: "use", d: between(axis, periods, used, () => y(0)) }),
     over.length > 0 && svg("path", { class: "over", d: over.map(box).join("") }),

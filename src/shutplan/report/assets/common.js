@@ -44,7 +44,7 @@ const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "
 const valueAt = (given, period) => (Array.isArray(given) ? given[period - 1] : given) ?? Infinity;
 const runsIn = (job, period) => job.start !== null && job.start <= period && period < job.start + job.duration;
 const isMoved = (job) => job.start !== null && job.planned !== null && job.planned !== job.start;
-const assetName = (asset) => (asset.kind === "node" ? `${asset.id} (node)` : asset.id);
+const assetName = (asset) => (asset.kind === "node" || /^\d+$/.test(asset.id) ? `${asset.kind} ${asset.id}` : asset.id);
 const takenOut = (job) => job.assets.map((index) => assetName(data.assets[index])).join(", ");
 const lostIn = (period) => data.free[period - 1] - data.flows[period - 1];
 

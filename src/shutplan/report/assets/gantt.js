@@ -21,13 +21,32 @@ function pack(jobs, span) {
   return { lanes, count: ends.length };
 }
 
+/** From the first to the last thing drawn for a job: its bar, its window and its planned position. */
+function reach(job) {
+  const starts = [job.start, job.planned ?? job.start, ...job.window];
+  return [smallest(starts), largest(starts) + job.duration];
+}
+
+/** For each job with nothing drawn just after it in its lane, where that clear stretch ends. */
+function clearings(lanes) {
+  const [clearUntil, lastInLane] = [new Map(), []];
+  for (const job of [...lanes.keys()].sort((a, b) => reach(a)[0] - reach(b)[0])) {
+    const last = lastInLane[lanes.get(job)];
+    if (last) clearUntil.set(last, Math.min(clearUntil.get(last), reach(job)[0]));
+    if (last && reach(job)[1] <= reach(last)[1]) continue;
+    lastInLane[lanes.get(job)] = job;
+    clearUntil.set(job, Infinity);
+  }
+  return clearUntil;
+}
+
 function ganttRow(name, jobs, loss) {
   const placed = jobs.filter((job) => job.start !== null);
   const tight = pack(placed, (job) => [job.start, job.start + job.duration]);
   const roomy = pack(placed, (job) => [Math.min(job.start, job.window[0]), Math.max(job.start, job.window[1]) + job.duration]);
   // Windows get lanes of their own where that is cheap; otherwise only the bars are kept apart.
   const { lanes, count } = roomy.count <= tight.count + MOST_SPARE_LANES ? roomy : tight;
-  return { name, loss, lanes, height: count * LANE + ROW_PADDING };
+  return { name, loss, lanes, clearUntil: clearings(lanes), height: count * LANE + ROW_PADDING };
 }
 
 const ganttRows = [
@@ -47,22 +66,26 @@ function orderRows(order) {
 }
 
 function describeJob(job) {
-  const behind = job.behind.slice(0, 3).map((index) => data.jobs[index].id);
+  const some = (others) => others.slice(0, 3).map((index) => data.jobs[index].id).join(", ") + (others.length > 3 ? ", …" : "");
   return [
     job.id,
     job.assets.length > 0 && `${job.reduction < 1 ? `Takes ${amount(100 * job.reduction)}% of` : "Closes"} ${takenOut(job)}`,
-    `Starts ${periodPhrase(job.start)}, for ${counted(job.duration, "period")}`,
+    `Starts ${periodPhrase(job.start)}, for ${counted(job.duration, data.unit)}`,
     `May start from ${periodName(job.window[0])} to ${periodName(job.window[1])}`,
     isMoved(job) && `Today’s plan: ${periodName(job.planned)}`,
     `Costs ${amount(job.cost)}; alone ${amount(job.alone)}`,
-    behind.length > 0 && `Hides behind ${behind.join(", ")}${job.behind.length > 3 ? ", …" : ""}`,
+    job.behind.length > 0 && `Hides behind ${some(job.behind)}`,
+    job.worsened.length > 0 && `Worsened by ${some(job.worsened)}`,
     job.broken && "Breaks a rule",
     ...job.extra.slice(0, 6).map(([name, value]) => `${name}: ${value}`),
   ];
 }
 
 /** A job's marks in two layers, so that no window or planned position covers another job's bar. */
-function jobMarks(axis, job, middle) {
+function jobMarks(axis, job, middle, row) {
+  // The row already names the asset, so "line 1 tamping" needs only "tamping".
+  const name = job.id.startsWith(`${row.name} `) ? job.id.slice(row.name.length + 1) : job.id;
+  const clearUntil = row.clearUntil.get(job) ?? -Infinity;
   const x = (period) => clamp(axis.x(period), -10, axis.plot + 10);
   const box = (start, height) => ({
     x: x(start), y: middle - height / 2, width: Math.max(x(start + job.duration) - x(start), 1.5), height,
@@ -72,17 +95,21 @@ function jobMarks(axis, job, middle) {
   const kind = job.broken ? " broken" : job.cost > 0 ? " costly" : "";
   const bar = box(job.start, job.reduction < 1 ? 6 : 12);
   const letters = Math.floor((bar.width - 6) / 6);
+  const onBar = letters >= Math.min(name.length, 24) && job.reduction === 1 && !job.broken;
+  const after = x(reach(job)[1]) + 5;
+  const lettersAfter = Math.floor((Math.min(x(clearUntil), axis.plot) - after - 6) / 5.2);
+  const beside = !onBar && lettersAfter >= Math.max(8, Math.min(name.length, 16));
   const group = (...marks) =>
     Object.assign(svg("g", { class: `job${picked}`, describe: () => describeJob(job) }, marks), { job });
   return [
     group(
       svg("path", { class: "window", d: `M${open} ${middle - 3}v6m0 -3H${close}m0 -3v6` }),
       isMoved(job) && svg("rect", { class: "ghost", ...box(job.planned, 9) }),
+      beside && svg("text", { class: "beside", x: after, y: middle + 3.5 }, shorten(name, lettersAfter)),
     ),
     group(
       svg("rect", { class: `bar${kind}${picked}`, ...bar }),
-      letters >= Math.min(8, job.id.length) && job.reduction === 1 && !job.broken &&
-        svg("text", { class: `on-bar${kind}`, x: Math.max(bar.x, 0) + 3, y: middle + 3.5 }, shorten(job.id, letters)),
+      onBar && svg("text", { class: `on-bar${kind}`, x: Math.max(bar.x, 0) + 3, y: middle + 3.5 }, shorten(name, letters)),
     ),
   ];
 }
@@ -97,10 +124,10 @@ function ganttSlice(axis, top, height) {
     labels.push(svg("text", name, shorten(row.name, 26)));
     for (const [job, lane] of row.lanes) {
       const middle = y + ROW_PADDING / 2 + (lane + 0.5) * LANE;
-      const starts = [job.start, job.planned ?? job.start, ...job.window];
+      const [begin, end] = reach(job);
       if (middle < -LANE || middle > height + LANE) continue;
-      if (smallest(starts) >= state.to || largest(starts) + job.duration <= state.from) continue;
-      const [back, front] = jobMarks(axis, job, middle);
+      if (begin >= state.to || end <= state.from) continue;
+      const [back, front] = jobMarks(axis, job, middle, row);
       below.push(back);
       above.push(front);
     }

@@ -25,20 +25,37 @@ async function pictureOf(period) {
 
 /** An arc's path, and the place and direction of its middle. */
 function route(points) {
-  const curved = drawing.style !== "mesh";
+  // Curves leave nodes level. They pass waypoints level too where a label rides on them.
+  const slope = (index) => {
+    const [before, after] = [points[index - 1], points[index + 1]];
+    if (!before || !after || drawing.style === "labelled" || after[0] === before[0]) return 0;
+    return (after[1] - before[1]) / (after[0] - before[0]);
+  };
   const d = points.map(([x, y], index) => {
-    if (!index) return `M${x} ${y}`;
+    if (!index || drawing.style === "mesh") return `${index ? "L" : "M"}${x} ${y}`;
     const [lastX, lastY] = points[index - 1];
-    return curved ? `C${(lastX + x) / 2} ${lastY} ${(lastX + x) / 2} ${y} ${x} ${y}` : `L${x} ${y}`;
+    const reach = (x - lastX) / 2;
+    return `C${lastX + reach} ${lastY + reach * slope(index - 1)} ${x - reach} ${y - reach * slope(index)} ${x} ${y}`;
   });
-  // A labelled arc has a waypoint in every other column that no node shares.
+  // Every other column of a labelled drawing has no nodes, and the label belongs in one of those.
   const half = (points.length - 1) / 2;
   const middle = drawing.style === "labelled" && half % 2 === 0 ? half - 1 : half;
   const [a, b] = [points[Math.floor(middle)], points[Math.ceil(middle)]];
   const [before, after] = a === b ? [points[middle - 1], points[middle + 1]] : [a, b];
-  const steepness = curved ? (a === b ? 0 : 2) : 1;
+  const steepness = { mesh: 1, columns: points.length === 2 ? 2 : 1, labelled: 0 }[drawing.style];
   const angle = (Math.atan2(steepness * (after[1] - before[1]), after[0] - before[0]) * 180) / Math.PI;
   return { d: d.join(""), x: (a[0] + b[0]) / 2, y: (a[1] + b[1]) / 2, angle };
+}
+
+/** A name above a point, on two lines if it is wider than a column. */
+function caption(name, x, y, kind) {
+  const letters = Math.floor(drawing.columnWidth / (kind === "end-name" ? 6.4 : 5.2));
+  const offCentre = (index) => Math.abs(index - name.length / 2);
+  const spaces = [...name.matchAll(/ /g)].map((space) => space.index).sort((a, b) => offCentre(a) - offCentre(b));
+  const split = name.length > letters ? spaces[0] : 0;
+  const lines = split > 0 ? [name.slice(0, split), name.slice(split + 1)] : [name];
+  return lines.map((line, index) =>
+    svg("text", { class: kind, x, y: y - 11.5 * (lines.length - 1 - index) }, shorten(line, letters + 3)));
 }
 
 function describeAsset({ asset, flow, cut, jobs, left, full }, ends) {
@@ -53,16 +70,12 @@ function describeAsset({ asset, flow, cut, jobs, left, full }, ends) {
 
 /** The signs for an outage and for the cut, which tell them apart without colour. */
 function signs(item, { x, y, angle }, size, describe) {
-  const gate = item.jobs.length ? "M-9 -9V9M9 -9V9" : "M-2 -9V9M2 -9V9";
-  const place = (scale) => `translate(${x} ${y}) scale(${scale})`;
-  const outageSize = Math.max(size, 0.75);
-  return [
-    item.cut && svg("path", {
-      class: "gate", d: gate, transform: `${place(item.jobs.length ? outageSize : size)} rotate(${angle})`, describe,
-    }),
-    item.jobs.length > 0 && svg("g", { class: "mark", transform: place(outageSize), describe },
-      svg("circle", { r: 6 }), svg("path", { d: item.left ? "M-3.5 0H3.5" : "M-3 -3L3 3M3 -3L-3 3" })),
-  ];
+  const gate = (half) => item.cut && svg("path", { class: "gate", d: `M${-half} -9V9M${half} -9V9`, transform: `rotate(${angle})` });
+  const place = (scale, mark) => svg("g", { transform: `translate(${x} ${y}) scale(${scale})`, describe }, mark);
+  if (!item.jobs.length) return item.cut && place(size, gate(2));
+  const mark = svg("g", { class: "mark" }, svg("circle", { r: 6 }), svg("path", { d: item.left ? "M-3.5 0H3.5" : "M-3 -3L3 3M3 -3L-3 3" }));
+  // Outages must stand out in the largest network, so they shrink only as the view closes in.
+  return place(Math.max(size, 0.75), svg("g", { class: "outage" }, gate(9), mark));
 }
 
 /** How large things are drawn: smaller as the network grows. */
@@ -76,7 +89,6 @@ function sizes() {
 function arcLayers(picture) {
   const size = sizes();
   const widest = largest(picture.map((item) => Math.abs(item.flow))) || 1;
-  const letters = Math.floor(Math.abs(drawing.arcs[0]?.points[1][0] - drawing.arcs[0]?.points[0][0]) / 3.4) || 16;
   const [plain, notable, marks] = [[], [], []];
   drawing.arcs.forEach((arc, index) => {
     const item = picture[index];
@@ -92,9 +104,10 @@ function arcLayers(picture) {
       marks.push(svg("path", { class: "arrow", d: "M-3 -3.5L4 0L-3 3.5Z", transform: turn }));
     }
     if (drawing.style === "labelled") {
+      const figures = item.jobs.length && !item.left ? "closed" : `${amount(Math.abs(item.flow))} / ${amount(item.left)}`;
       marks.push(
-        svg("text", { x: path.x, y: path.y - 11 }, shorten(item.asset.id, Math.max(letters, 16))),
-        svg("text", { class: "amount", x: path.x, y: path.y + 19 }, `${amount(Math.abs(item.flow))} / ${amount(item.left)}`),
+        caption(item.asset.id, path.x, path.y - (kind === "idle" ? 6 : 12)),
+        svg("text", { class: "amount", x: path.x, y: path.y + (kind === "idle" ? 13 : 19) }, figures),
       );
     }
   });
@@ -117,7 +130,7 @@ function nodeMarks(node, item) {
       ? svg("rect", { class: "node end", x: x - 6, y: y - 6, width: 12, height: 12, rx: 2, describe })
       : svg("circle", { class: "node", cx: x, cy: y, r: size.node, describe }),
     item && signs(item, { x, y, angle: 0 }, size.sign, describe),
-    svg("text", { class: node.role ? "end-name" : "junction", x, y: y - offset }, shorten(node.id, 16)),
+    caption(node.id, x, y - offset, node.role ? "end-name" : "junction"),
     node.role && node.role !== node.id && svg("text", { class: "amount", x, y: y + 20 }, node.role),
   ];
 }
@@ -150,6 +163,7 @@ function startMap() {
     view.y = clamp(y, height / 2, drawing.height - height / 2);
     view.zoom = zoom;
     sheet.setAttribute("viewBox", `${view.x - width / 2} ${view.y - height / 2} ${width} ${height}`);
+    frame.style.setProperty("--shrink", zoom ** -0.6);
     frame.classList.toggle("zoomed", zoom > 1);
     frame.classList.toggle("close", zoom >= 4);
   }

@@ -1,6 +1,7 @@
 // The tables: outages and the cut in the chosen period, the two rankings of assets, and the jobs.
 
 const MOST_PRINTED_ROWS = 300;
+const PARTNER_LETTERS = 30;
 
 /**
  * A table that shows its first rows and offers the rest. A column has a `name`, a `cell` and, to be
@@ -78,19 +79,28 @@ function drawRankings() {
     table(byId(id), [
       textual("Asset", assetName),
       { name: "", cell: meter, class: "wide" },
-      numeric(name, key),
+      numeric(name, key, (asset) => amount(key(asset) >= 100 ? Math.round(key(asset)) : key(asset))),
       numeric("Share", key, (asset) => `${(100 * share(asset)).toFixed(1)}%`),
     ], { first: 10, noun: "asset", empty })(assets);
   };
+  const always = data.assets.filter((asset) => asset.bottleneck === data.horizon).length;
+  if (always > 10) byId("always").textContent = `${amount(always)} assets always are.`;
   const loss = data.assets.reduce((sum, asset) => sum + asset.loss, 0);
-  rank("by-bottleneck", "Periods", (asset) => asset.bottleneck, (asset) => asset.bottleneck / data.horizon, "Nothing flows.");
+  rank("by-bottleneck", UNITS, (asset) => asset.bottleneck, (asset) => asset.bottleneck / data.horizon, "Nothing flows.");
   rank("by-loss", "Loss", (asset) => asset.loss, (asset) => asset.loss / loss, "Maintenance costs no flow at all.");
 }
 
-function hidesBehind(job) {
-  const links = job.behind.slice(0, 3).map((index, place) => [place > 0 && ", ", jobLink(data.jobs[index])]);
-  const rest = job.behind.slice(3).map((index) => data.jobs[index].id);
-  return [links, rest.length > 0 && html("span", { title: rest.join(", ") }, ` and ${rest.length} more`)];
+/** A column of links to other jobs. The first few are named, and a click names the rest. */
+function partners(name, of) {
+  const links = (indices) => indices.map((index, place) => [place > 0 && ", ", jobLink(data.jobs[index])]);
+  const cell = (job) => {
+    const all = (event) => event.target.parentNode.replaceWith(html("span", {}, links(of(job))));
+    let letters = 0;
+    const named = of(job).filter((index, place) => (letters += data.jobs[index].id.length + 2) <= PARTNER_LETTERS || !place);
+    const more = of(job).length - named.length;
+    return html("span", {}, links(named), more > 0 && [" ", html("button", { class: "more", onclick: all }, `+${more} more`)]);
+  };
+  return textual(name, (job) => data.jobs[of(job)[0]]?.id ?? "", cell);
 }
 
 function startJobTable() {
@@ -104,12 +114,13 @@ function startJobTable() {
     textual("Job", (job) => job.id, (job) => [jobLink(job), job.broken && html("b", {}, " ✕ breaks a rule")]),
     textual("Takes out", takenOut),
     dated("Start", (job) => job.start),
-    numeric("Periods", (job) => job.duration),
+    numeric(UNITS, (job) => job.duration),
     ...(data.jobs.some((job) => job.planned !== null) ? moves : []),
     cost,
     numeric("Alone", (job) => job.alone),
-    textual("Hides behind", (job) => data.jobs[job.behind[0]]?.id ?? "", hidesBehind),
-  ], { first: 20, printed: MOST_PRINTED_ROWS, noun: "job", empty: "No job matches.", sortBy: cost });
+    partners("Hides behind", (job) => job.behind),
+    ...(data.jobs.some((job) => job.worsened.length) ? [partners("Worsened by", (job) => job.worsened)] : []),
+  ], { first: 30, printed: MOST_PRINTED_ROWS, noun: "job", empty: "No job matches.", sortBy: cost });
   const filters = {
     all: () => true,
     costly: (job) => job.cost > 0,

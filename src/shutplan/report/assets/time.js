@@ -5,6 +5,7 @@ const DAY = 24 * HOUR;
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const LABEL_WIDTH = 170;
 const calendar = data.calendar;
+const UNITS = `${data.unit[0].toUpperCase()}${data.unit.slice(1)}s`;
 
 const momentOf = (period) => new Date(calendar.start + (period - 1) * calendar.period);
 const positionOf = (time) => 1 + (time - calendar.start) / calendar.period;

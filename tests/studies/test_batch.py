@@ -1,0 +1,163 @@
+"""Batches in real processes: results, resuming, failures and interruptions."""
+
+import concurrent.futures
+import csv
+import json
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from shutplan.formats.write import write
+from shutplan.model.errors import InputError
+from shutplan.studies.batch import Case, batch
+from tests.support.pages import port
+from tests.support.processes import eventually, has_ended, slow_problem, solvers_under
+
+
+@pytest.fixture
+def files(tmp_path):
+    paths = [tmp_path / f"crew {crew}.json" for crew in range(3)]
+    for crew, path in enumerate(paths):
+        write(port(crew), path)
+    return paths
+
+
+def test_a_thread_of_a_script_without_a_main_guard_gets_results_past_a_bad_file(files, tmp_path):
+    files[0].write_text("{")
+    script = tmp_path / "study.py"
+    script.write_text(
+        "import json, sys, threading\n"
+        "from shutplan.studies.batch import batch\n"
+        "def work(): print(json.dumps([result.to_dict() for result in batch(sys.argv[1:], workers=2)]))\n"
+        "thread = threading.Thread(target=work); thread.start(); thread.join()\n"
+    )
+    done = subprocess.run(
+        [sys.executable, script, files[0], files[2]], capture_output=True, text=True, check=True
+    )
+    bad, good = json.loads(done.stdout)
+    assert (bad["status"], done.stderr) == ("error", "")
+    assert "crew 0.json" in bad["message"]
+    assert (good["status"], good["throughput"], good["bound"]) == ("optimal", 40, 40)
+    assert good["trace"][-1][1:] == [40, 40]
+    assert 0 < good["trace"][0][0] <= good["seconds"]
+    assert 20e6 < good["peak_memory"] < 2e9
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_results_are_reused_until_their_files_or_options_change(files, tmp_path):
+    def reused(**options):
+        return [result.reused for result in batch(files, results, workers=1, **options)]
+
+    results = tmp_path / "results.jsonl"
+    first = batch(files, results, workers=1, time_limit=30)
+    assert [result.throughput for result in first] == [None, 32, 40]
+    assert (first[0].status, "crew" in first[0].message) == ("infeasible", True)
+    assert batch(files, results, time_limit=30.0) == first
+    assert reused(time_limit=30, seed=0) == [True, True, True]
+    write(port(3), files[1])
+    assert reused(time_limit=30) == [True, False, True]
+    assert reused(time_limit=30, seed=1) == reused(time_limit=30, resume=False) == [False] * 3
+
+    results.write_bytes(results.read_bytes()[:-20])  # as a kill in mid-write leaves it
+    assert reused(time_limit=31) == [False] * 3
+    assert reused(time_limit=31) == [True] * 3
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_a_results_file_of_version_1_still_resumes(tmp_path):
+    problem, results = tmp_path / "p.json", tmp_path / "results.jsonl"
+    problem.write_bytes(b"the contents are only hashed")
+    results.write_text(
+        '{"format": "shutplan batch", "version": 1}\n'
+        '{"name": "p", "status": "feasible", "throughput": 7, "bound": 8, "method": "search", "seconds": 5.0,'
+        ' "peak_memory": 1, "message": null, "notes": [], "trace": [[1.0, 7, 8]], "starts": {"j": 2},'
+        ' "fingerprint": "4f9fde1b47b809f64637d0435c9c407f6828b3aedead4f7da02fc88fa9c1d5b8"}\n'
+    )
+    (result,) = batch([Case("p", problem)], results, time_limit=5)
+    assert (result.reused, result.throughput, result.starts, result.trace[0].bound) == (True, 7, {"j": 2}, 8)
+
+
+@pytest.mark.parametrize(
+    "number", [signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGKILL", signal.SIGTERM)]
+)
+def test_an_interrupted_batch_leaves_no_process_and_keeps_what_finished(files, tmp_path, number):
+    slow, results = tmp_path / "slow.json", tmp_path / "results.jsonl"
+    write(slow_problem(), slow)
+    arguments = [
+        files[2],
+        slow,
+        "--results",
+        results,
+        "--workers",
+        "2",
+        "--method",
+        "mip",
+        "--time-limit",
+        "600",
+    ]
+    with subprocess.Popen(
+        [sys.executable, "-m", "shutplan", "batch", *arguments], stderr=subprocess.PIPE
+    ) as parent:
+        try:
+            assert b"optimal" in parent.stderr.readline()
+            (solver,) = solvers_under(parent.pid)
+            family = [solver, *eventually(solver.children)]
+            parent.send_signal(number)
+            assert parent.wait(30) == (130 if number == signal.SIGINT else -number)
+        finally:
+            parent.kill()
+    eventually(lambda: all(map(has_ended, family)))
+    assert batch([files[2]], results, method="mip", time_limit=600)[0].reused
+
+
+def test_a_crashed_solve_is_an_error_and_is_not_reused(tmp_path):
+    slow, results = tmp_path / "slow.json", tmp_path / "results.jsonl"
+    write(slow_problem(), slow)
+    with concurrent.futures.ThreadPoolExecutor(1) as thread:
+        for _ in range(2):
+            running = thread.submit(batch, [slow], results, method="mip", time_limit=20)
+            eventually(lambda: solvers_under(psutil.Process().pid))[0].kill()
+            (result,) = running.result()
+            assert (result.status, result.reused) == ("error", False)
+            assert "the solving process" in result.message
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_the_command_takes_a_list_of_cases_and_writes_a_table(cli, files, tmp_path):
+    cases, table = tmp_path / "cases.json", tmp_path / "table.csv"
+    listed = [
+        {"name": "=one at a time", "problem": files[2].name, "max_jobs": 1},
+        {"problem": "missing.json"},
+    ]
+    cases.write_text(json.dumps(listed))
+    done = cli(
+        "batch", files[2], "--cases", cases, "--results", tmp_path / "r.jsonl", "--out", table, "--workers", 1
+    )
+    assert done.exit_code == 1
+    assert "2 optimal, 1 error" in done.stdout
+    assert "[3/3] missing.json: error" in done.stderr
+    rows = list(csv.DictReader(table.read_text("utf-8-sig").splitlines()))
+    assert [(row["name"], row["throughput"]) for row in rows[1:]] == [
+        ("'=one at a time", "32"),
+        ("missing.json", ""),
+    ]
+
+
+def test_bad_usage_is_refused_before_anything_is_solved(cli, files, tmp_path):
+    before = files[1].read_bytes()
+    for arguments, complaint in [
+        (([files[0]], files[1]), "not the results file"),
+        (([files[0]], tmp_path / "no" / "r.jsonl"), "cannot write"),
+        (([files[0], files[0]],), "more than once"),
+        (([Case("a", files[0], options={"time_limt": 1})],), "time_limit"),
+        (([Case("a", files[0], options={"gap": 7})],), "case 'a': gap"),
+    ]:
+        with pytest.raises(InputError, match=complaint):
+            batch(*arguments)
+    assert files[1].read_bytes() == before
+    (tmp_path / "cases.json").write_text('[{"problem": 3, "horizn": 4}, 5]')
+    done = cli("batch", "--cases", tmp_path / "cases.json")
+    assert (done.exit_code, len(done.stderr.splitlines())) == (2, 3)
