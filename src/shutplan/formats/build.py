@@ -20,11 +20,13 @@ from shutplan.model.wording import Speller, shown
 
 VERSION = 1
 KEYS = {
-    "problem": "version name horizon calendar source sink arcs nodes jobs max_jobs resources apart together $schema",
+    "problem": "version name horizon calendar source sink arcs nodes jobs max_jobs "
+    "resources apart together $schema",
     "calendar": "start period",
     "arcs": "id from to capacity two_way extra",
     "nodes": "id capacity extra",
-    "jobs": "id arcs nodes duration earliest_start latest_start deadline reduction uses after planned_start extra",
+    "jobs": "id arcs nodes duration earliest_start latest_start deadline "
+    "reduction uses after planned_start extra",
 }
 _KNOWN = {table: dict.fromkeys(keys.split()) for table, keys in KEYS.items()}
 _PERCENTAGE = re.compile(r"\s*(\d{1,9}(?:\.\d{0,30})?|\.\d{1,30})\s*%\s*", re.ASCII)

@@ -35,46 +35,46 @@ _ARCS = [
 ]
 
 # For each quarter: the work, its arc, its days, its crew, the people it takes, and today's plan for it, as a
-# day of the quarter. Each owner planned alone, so the outages hardly ever coincide.
+# day of the quarter. Each owner planned alone, so outages on one route seldom line up.
 _WORK = [
     [
-        ("tamping", "main line 1", 3, "track crew", 6, 30),
+        ("tamping", "main line 1", 3, "track crew", 6, 33),
         ("rail grinding", "north branch", 2, "track crew", 4, 37),
-        ("bin reline", "Ironbark load point", 4, "plant crew", 3, 23),
-        ("hopper reline", "dump station 1", 5, "plant crew", 5, 42),
-        ("boom belt change", "stacker 2", 3, "plant crew", 4, 35),
-        ("bucket change", "reclaimer 3", 4, "plant crew", 4, 50),
-        ("chute repair", "ship loader 2", 2, "plant crew", 3, 28),
+        ("bin reline", "Ironbark load point", 4, "plant crew", 3, 30),
+        ("hopper reline", "dump station 1", 5, "plant crew", 5, 39),
+        ("boom belt change", "stacker 2", 3, "plant crew", 4, 36),
+        ("bucket change", "reclaimer 3", 4, "plant crew", 4, 43),
+        ("chute repair", "ship loader 2", 2, "plant crew", 3, 32),
     ],
     [
-        ("rerailing", "main line 2", 6, "track crew", 8, 28),
-        ("bridge repair", "west branch", 4, "track crew", 5, 44),
+        ("rerailing", "main line 2", 6, "track crew", 8, 29),
+        ("bridge repair", "west branch", 4, "track crew", 5, 39),
         ("sampler service", "Stony Creek load point", 2, "plant crew", 2, 36),
-        ("slew bearing change", "stacker 1", 7, "plant crew", 6, 49),
-        ("gearbox change", "reclaimer 1", 3, "plant crew", 3, 39),
-        ("rope change", "ship loader 1", 3, "plant crew", 4, 23),
+        ("slew bearing change", "stacker 1", 7, "plant crew", 6, 41),
+        ("gearbox change", "reclaimer 1", 3, "plant crew", 3, 37),
+        ("rope change", "ship loader 1", 3, "plant crew", 4, 30),
         ("load test", "ship loader 1", 1, "plant crew", 2, 35),
     ],
     [
         ("ballast cleaning", "main line 1", 5, "track crew", 7, 35),
-        ("turnout renewal", "north branch", 3, "track crew", 5, 25),
-        ("gate overhaul", "Red Gully load point", 3, "plant crew", 3, 44),
-        ("feeder overhaul", "dump station 2", 6, "plant crew", 5, 49),
-        ("drive overhaul", "reclaimer 2", 5, "plant crew", 4, 29),
-        ("bogie overhaul", "stacker 2", 4, "plant crew", 4, 21),
-        ("shuttle overhaul", "ship loader 2", 3, "plant crew", 5, 41),
+        ("turnout renewal", "north branch", 3, "track crew", 5, 31),
+        ("gate overhaul", "Red Gully load point", 3, "plant crew", 3, 40),
+        ("feeder overhaul", "dump station 2", 6, "plant crew", 5, 43),
+        ("drive overhaul", "reclaimer 2", 5, "plant crew", 4, 33),
+        ("bogie overhaul", "stacker 2", 4, "plant crew", 4, 29),
+        ("shuttle overhaul", "ship loader 2", 3, "plant crew", 5, 38),
     ],
     [
-        ("tamping", "main line 2", 3, "track crew", 6, 21),
-        ("culvert repair", "west branch", 3, "track crew", 4, 35),
-        ("scale calibration", "Ironbark load point", 1, "plant crew", 2, 29),
-        ("positioner overhaul", "dump station 1", 4, "plant crew", 5, 25),
-        ("boom belt change", "stacker 1", 3, "plant crew", 4, 39),
-        ("wheel overhaul", "reclaimer 3", 5, "plant crew", 5, 44),
-        ("belt splice", "ship loader 1", 2, "plant crew", 3, 32),
+        ("tamping", "main line 2", 3, "track crew", 6, 29),
+        ("culvert repair", "west branch", 3, "track crew", 4, 36),
+        ("scale calibration", "Ironbark load point", 1, "plant crew", 2, 33),
+        ("positioner overhaul", "dump station 1", 4, "plant crew", 5, 31),
+        ("boom belt change", "stacker 1", 3, "plant crew", 4, 38),
+        ("wheel overhaul", "reclaimer 3", 5, "plant crew", 5, 41),
+        ("belt splice", "ship loader 1", 2, "plant crew", 3, 34),
     ],
 ]
-_LEEWAY = 12  # days that a job may move either way
+_LEEWAY = 3  # days that a job may move either way
 
 _COMMENTS = {
     "settings": {

@@ -1,7 +1,6 @@
 """Reading and writing whole files, with errors that name them."""
 
 import os
-import secrets
 import stat
 from pathlib import Path
 
@@ -86,7 +85,7 @@ def _draft_beside(path: FilePath) -> Path:
         raise ValueError(f"there is no folder {Path(path).parent}")
     if target.exists():
         os.close(os.open(target, os.O_WRONLY))  # read-only, or held open by Excel
-    return target.with_name(f".shutplan-{secrets.token_hex(6)}")
+    return target.with_name(f".shutplan-{os.urandom(6).hex()}")
 
 
 def _cause(error: Exception) -> str:

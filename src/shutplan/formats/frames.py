@@ -29,7 +29,7 @@ def from_pandas(
 ) -> Problem:
     """A problem from data frames, named like the sheets of a workbook, in a mapping or as keywords.
 
-    Any other keyword is a key of the JSON format: `from_pandas(arcs=a, jobs=j, horizon=52, source="mine", ...)`.
+    Any other keyword is a key of the JSON format: `from_pandas(arcs=a, jobs=j, horizon=52, ...)`.
     """
     if tables is not None and not isinstance(tables, Mapping):
         raise InputError("give each data frame its name, as in from_pandas(arcs=..., jobs=...)")

@@ -91,7 +91,7 @@ def json_schema() -> dict[str, Any]:
 
 def parse(text: str, origin: str) -> tuple[Any, list[str]]:
     """Parsed JSON, and a message for each key that an object repeats."""
-    repeats = []
+    repeats: list[str] = []
 
     def to_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         record = dict(pairs)

@@ -100,10 +100,10 @@ def _span(entry: Any, timeline: Timeline) -> tuple[_Span, list[tuple[str, str]]]
 def _innermost(active: list[_Span]) -> Number:
     if len(active) > _MOST_OVERLAPPING:
         raise BadValue(f"has more than {_MOST_OVERLAPPING} ranges that overlap")
-    lowest, soonest = math.inf, math.inf
+    lowest, soonest = math.inf, None
     for span in sorted(active, key=lambda span: (-span.opens, span.closes, span.value)):
-        if span.closes < soonest:
-            lowest, soonest = min(lowest, span.value), span.closes  # type: ignore[assignment]
+        if soonest is None or span.closes < soonest:
+            lowest, soonest = min(lowest, span.value), span.closes
     return lowest
 
 

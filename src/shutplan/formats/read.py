@@ -37,8 +37,9 @@ def read(
     """Read a problem from JSON, a workbook, a folder of CSV tables, or a benchmark or DIMACS network.
 
     `jobs` (a table, a JSON list or a benchmark job list), `horizon` and `max_jobs` replace the problem's own.
-    `date_order` ("dmy" or "mdy"), `decimal` ("point" or "comma") and `encoding` settle what files leave open.
-    `notify` is called with each remark on how the input was understood. Raises InputError with every offender.
+    `date_order` ("dmy", "mdy"), `decimal` ("point", "comma") and `encoding` settle what files leave open.
+    `notify` is called with each remark on how the input was understood.
+    Raises InputError with every offender.
     """
     given = {"jobs": jobs, "horizon": horizon, "max_jobs": max_jobs}
     reader = _Reader({key: value for key, value in given.items() if value is not None}, encoding, notify)
@@ -53,6 +54,7 @@ def read(
         if jobs is not None:
             reader.replace_jobs(Path(jobs), draft)
         problem = build(draft)
+        draft.data.clear()  # or the first collection would walk through all of it
     for note in draft.notes:
         reader.notify(note)
     return problem
@@ -83,8 +85,8 @@ class _Reader:
         if path.suffix.lower() in (".csv", ".tsv"):
             raise InputError(f"{path}: a problem takes several tables; give the folder that holds them")
         raise InputError(
-            f"{path}: {'not a known format' if text.strip() else 'the file is empty'}; expected JSON, an .xlsx or "
-            ".ods workbook, a folder of CSV tables, or a benchmark or DIMACS network"
+            f"{path}: {'not a known format' if text.strip() else 'the file is empty'}; expected JSON, "
+            "an .xlsx or .ods workbook, a folder of CSV tables, or a benchmark or DIMACS network"
         )
 
     def _folder(self, folder: Path, files: list[Path]) -> Draft:

@@ -54,6 +54,11 @@ class JobTable:
 
     def _resource_columns(self) -> dict[int, str]:
         table, found = self.table, {}
+        if (
+            "uses" in table.columns
+            and uses.heading_resource(table.headings[table.columns["uses"]], self.resources) in self.resources
+        ):
+            table.disown("uses")  # "uses (crew)" is about one resource
         for column in list(table.others):
             heading = table.headings[column]
             if EXTRA.match(heading):

@@ -101,6 +101,6 @@ def _edited(table: Table, row: int, problem: Problem, period: int, by_date: int,
             f"{table.place(row, table.columns[key])}: edited, so the job starts in period {start}"
         )
         return start
-    message = f"start is period {period}, but the start date is in period {by_date}; clear the one that is out of date"
+    message = f"start is period {period}, but start date is in period {by_date}; clear the outdated one"
     table.complain(row, table.columns["start"], message)
     return period

@@ -38,7 +38,7 @@ def conventions(date_order: str | None, decimal: str | None) -> Conventions:
 
 
 def read_tables(sheets: Sequence[Sheet], origin: str, shared: Conventions, given: Mapping[str, Any]) -> Draft:
-    """A draft from some sheets. `given` has the caller's settings, which may stand in for a settings table."""
+    """A draft from some sheets. `given` has the caller's settings, which can replace a settings table."""
     draft = Draft({}, origin)
     roles = assign_roles(sheets, draft)
     found = listed(sheet.name for sheet in sheets) or "none"

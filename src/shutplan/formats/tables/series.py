@@ -98,7 +98,7 @@ class Series:
         if not table.rows:
             return
         columns = table.columns
-        keys = [key for key in ("arc", "node", "resource", "id") if key in columns]
+        keys: list[str] = [key for key in ("arc", "node", "resource", "id") if key in columns]
         if role == "max_jobs" or ("value" not in columns and "period" in columns) or not keys:
             for key in keys:
                 table.disown(key)

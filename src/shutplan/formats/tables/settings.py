@@ -69,7 +69,9 @@ class Settings:
             value_at = body.columns.get("value", label_at + 1)
             beside = itertools.takewhile(lambda at: not body.headings[at], range(value_at + 1, len(cells)))
             given = [cells[at] for at in (value_at, *beside) if at < len(cells) and cells[at] != ""]
-            span = {key: cells[body.columns[key]] for key in ("from", "to") if key in body.columns}
+            span: dict[str, Any] = {
+                key: cells[body.columns[key]] for key in ("from", "to") if key in body.columns
+            }
             place = sheet.place(top + 1, body.positions[row]) if sideways else body.place(row, value_at)
             span = {key: cell for key, cell in span.items() if cell != ""}
             entry = Entry(read_name(cells[label_at]), given, place, reader, span)
@@ -155,7 +157,7 @@ class Settings:
 
 
 def adopt_calendar(draft: Draft, shared: Conventions) -> None:
-    """Tell the cell readers the calendar and horizon, as far as those are sound; validation reports the rest."""
+    """Tell the cell readers the calendar and horizon, if those are sound; validation reports the rest."""
     calendar = draft.data.get("calendar")
     with contextlib.suppress(BadValue):
         if isinstance(calendar, dict):

@@ -170,7 +170,7 @@ class Table:
     def read(
         self, column: int | None, convert: Callable[[Any], Any], fallback: Any = None, *, names: bool = False
     ) -> list[Any]:
-        """A column's values: None where blank, and `fallback` after a complaint. In names, "n/a" is a name."""
+        """A column's values: None where blank, `fallback` after a complaint. Among names, "n/a" is one."""
         if column is None:
             return [None] * len(self.rows)
         seen: dict[str, Any] = {"": None}

@@ -150,13 +150,16 @@ JOBS = Vocabulary(
     nodes="node, nodes out, nodes affected, affected nodes",
     assets="asset, equipment, asset tag, affected assets, assets affected, takes out",
     duration="dur, length, periods, processing time, outage duration, job duration, days, weeks, hours",
-    earliest_start="earliest, not before, start not before, no earlier than, start no earlier than, release, "
+    earliest_start="earliest, not before, start not before, no earlier than, start no earlier than, "
+    "release, "
     "window start, window open, window opens, window from, early start, es, available from, start after, "
     "earliest begin, start earliest, first start, min start",
     latest_start="latest, start by, start no later than, start not after, not after, late start, ls, "
     "latest begin, start latest, last start, max start, must start by",
-    deadline="due, due by, finish by, complete by, end by, done by, must finish by, must end by, latest finish, "
-    "latest end, latest completion, late finish, finish no later than, window end, window close, window closes",
+    deadline="due, due by, finish by, complete by, end by, done by, "
+    "must finish by, must end by, latest finish, "
+    "latest end, latest completion, late finish, finish no later than, "
+    "window end, window close, window closes",
     reduction="capacity reduction, derate, derating, capacity loss, capacity lost, loss, share lost",
     uses="use, resources, resource, resource use, resource usage, resources used, needs, requires",
     after="predecessors, predecessor, depends on, dependencies, dependency, follows, after jobs, after job, "

@@ -4,8 +4,8 @@ import io
 import zipfile
 from collections.abc import Sequence
 from datetime import date, datetime
+from html import escape
 from typing import Any
-from xml.sax.saxutils import escape, quoteattr
 
 from shutplan.formats.tables.archive import vetted
 from shutplan.formats.tables.sheet import Layout, Sheet
@@ -106,7 +106,7 @@ def ods_bytes(layouts: Sequence[Layout]) -> bytes:
     parts = [f'<office:document-content {namespaces} office:version="1.2"><office:body><office:spreadsheet>']
     for layout in layouts:
         _refuse_oversized(layout)
-        parts.append(f"<table:table table:name={quoteattr(layout.name)}>")
+        parts.append(f'<table:table table:name="{escape(layout.name)}">')
         parts.append(f'<table:table-column table:number-columns-repeated="{len(layout.header)}"/>')
         for row in [layout.header, *layout.rows]:
             parts.append(f"<table:table-row>{''.join(map(_ods_cell, row))}</table:table-row>")
@@ -136,5 +136,5 @@ def _ods_cell(value: Any) -> str:
         kind = f'"date" office:date-value="{value.isoformat()}"'
     else:
         kind = f'"float" office:value="{value}"'
-    lines = escape(str(value)).replace("  ", " <text:s/>").replace("\n", "</text:p><text:p>")
+    lines = escape(str(value), quote=False).replace("  ", " <text:s/>").replace("\n", "</text:p><text:p>")
     return f"<table:table-cell office:value-type={kind}><text:p>{lines}</text:p></table:table-cell>"

@@ -179,7 +179,7 @@ class _Writer:
         else:
             for name in problem.resources:
                 heading = f"uses: {write_name(name)}"
-                heading = f"uses: {quoted(name)}" if JOBS.key(heading) or "\n" in name else heading
+                heading = f"uses: {quoted(name)}" if "\n" in name else heading
                 columns[heading] = [job.uses.get(name) for job in jobs]
 
         def is_taken(heading: str) -> object:
