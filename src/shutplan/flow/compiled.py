@@ -30,6 +30,16 @@ def kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inner_kernel(function: Function) -> Function:
+    """A kernel that only other kernels call. Without an entry from Python it compiles much sooner."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def inline_kernel(function: Function) -> Function:
+    """An inner kernel that is copied into each caller: for small, hot ones that take tuples by value."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that creates arrays, lists or dicts."""
     return _compile(function)

@@ -9,6 +9,7 @@ import numpy as np
 
 from shutplan.flow.clock import Clock
 from shutplan.flow.compiled import Flags, Ints, ints
+from shutplan.flow.graft import Plan, graft
 from shutplan.flow.instance import Instance
 from shutplan.model.errors import InternalError
 
@@ -28,6 +29,7 @@ class Run:
     hint: Ints | None = None  # a plan to start from; it keeps the windows but may break other rules
 
     best: Ints | None = field(default=None, init=False)
+    plan: Plan | None = field(default=None, init=False)  # `best` with its flows, as one value
     value: int = field(default=-1, init=False)
     bound: int = field(init=False)
     infeasible: bool = field(default=False, init=False)
@@ -39,18 +41,32 @@ class Run:
         self.bound = int(self.instance.free_flows.sum())
         self.halt = np.zeros(1, np.bool_)
         self._lock = threading.Lock()
+        self._grafting = threading.Lock()
 
     def offer(self, starts: Ints) -> int | None:
         """Check a plan and keep it if it is the best. Returns its value, or None if it breaks a rule."""
         starts = ints(starts).copy()
         if not self.instance.keeps_rules(starts):
             return None
-        value = int(self.instance.flows(starts).sum())
+        flows = self.instance.flows(starts)
+        self._keep(Plan(starts, flows), ties=False)
+        return int(flows.sum())
+
+    def graft(self, starts: Ints) -> None:
+        """Take from a plan each stretch of the horizon in which it does at least as well as the best."""
+        with self._grafting:
+            plan = self.plan
+            if plan is None:
+                self.offer(starts)
+            elif (grafted := graft(self.instance, plan, starts)) is not None:
+                self._keep(grafted, ties=True)
+
+    def _keep(self, plan: Plan, ties: bool) -> None:
+        value = int(plan.flows.sum())
         with self._lock:
-            if value > self.value:
-                self.best, self.value = starts, value
+            if value > self.value or (ties and value == self.value):
+                self.plan, self.best, self.value = plan, plan.starts, value
             self._settle()
-        return value
 
     def tighten(self, bound: int) -> None:
         """Report that no plan is worth more than `bound`."""

@@ -1,0 +1,1 @@
+"""Branch and cut on blocks of the horizon: the general engine for proofs."""

@@ -1,0 +1,323 @@
+"""The state of the linear program, and the linear algebra on its basis.
+
+The program maximises the flows of the periods plus the prices of the starts. Each task's columns sum to 1.
+A row says `flow of its period + sum of items <= limit`; a rule is a row of an extra period whose flow is 0.
+
+Nearly every task has one column in the basis, its *key*, and nearly every period one tight row, its *lead*.
+These are substituted out. Only the *extra* columns and the other *tight* rows, equal in number and few, need
+a matrix, and its inverse is kept dense.
+"""
+
+from typing import NamedTuple
+
+from shutplan.flow.by_reference import by_reference
+from shutplan.flow.compiled import Flags, Floats, Ints, inner_kernel, kernel
+
+# Places in `count`.
+EXTRAS, SLOTS, STORED, MARKED, PIVOTS = range(5)
+NEGLIGIBLE = 1e-11
+
+
+@by_reference
+class RowStore(NamedTuple):
+    """Every row known for a span. Row 0 is empty and leads the period of the rules."""
+
+    first: Ints  # by row, with an end marker
+    item: Ints
+    amount: Floats
+    limit: Floats
+    period: Ints
+    older: Ints  # by row: the one before it in its period, or -1
+    newest: Ints  # by period
+    in_use: Flags  # by row: it has a slot in the program
+
+
+@by_reference
+class Tableau(NamedTuple):
+    """A basis with its primal and dual values. Rows in the program are known by their slot."""
+
+    first_column: Ints
+    task: Ints
+    item_low: Ints
+    item_high: Ints
+    item_period: Ints
+    first_item: Ints  # by task: its part of `by_task`
+    by_task: Ints
+    rows: RowStore
+    count: Ints
+    allowed: Flags  # by column
+
+    key: Ints  # by task
+    extra: Ints
+    extras_of: Ints  # by task: how many
+    share: Floats  # by column: its value
+    cost: Floats  # by column: its price, perturbed to break ties
+    score: Floats  # by column: its cost less what the duals charge
+    column_norm: Floats  # by column: Devex weight
+
+    row: Ints  # by slot
+    period: Ints  # by slot
+    lead: Ints  # by period
+    tight: Ints
+    room: Floats  # by slot: its limit less its items; the room of a lead is its period's flow
+    dual: Floats  # by slot
+    slot_norm: Floats  # by slot: Devex weight
+    inverse: Floats  # by extra column and tight row
+
+    # Scratch for one step. All of it is zero or false between steps.
+    marked: Ints
+    is_marked: Flags  # by task
+    touched: Flags  # by period
+    steps: Floats  # by column: differences of `score_rate`
+    score_rate: Floats
+    dual_rate: Floats
+    share_rate: Floats
+    item_rate: Floats
+    room_rate: Floats
+    # Scratch that may hold anything.
+    across: Floats  # by tight row
+    push: Floats  # by tight row
+    down: Floats  # by extra column
+    pushed: Ints
+
+
+@inner_kernel
+def mark(lp: Tableau, task: int) -> None:
+    """Put a task on the list of those that the current step touches."""
+    if not lp.is_marked[task]:
+        lp.is_marked[task] = True
+        lp.marked[lp.count[MARKED]] = task
+        lp.count[MARKED] += 1
+
+
+@inner_kernel
+def raise_dual(lp: Tableau, slot: int, rate: float) -> None:
+    """Add a row to the dual direction. `sum_steps` then gives the effect on the scores."""
+    rows, steps, row = lp.rows, lp.steps, lp.row[slot]
+    lp.dual_rate[slot] += rate
+    for entry in range(rows.first[row], rows.first[row + 1]):
+        item, charge = rows.item[entry], rate * rows.amount[entry]
+        low = lp.item_low[item]
+        steps[low] -= charge
+        steps[lp.item_high[item]] += charge
+        mark(lp, lp.task[low])
+
+
+@inner_kernel
+def sum_steps(lp: Tableau) -> None:
+    """Turn the steps of the marked tasks into the rate of each score."""
+    steps, rates = lp.steps, lp.score_rate
+    for index in range(lp.count[MARKED]):
+        task, rate = lp.marked[index], 0.0
+        for column in range(lp.first_column[task], lp.first_column[task + 1]):
+            rate += steps[column]
+            rates[column] = rate
+
+
+@inner_kernel
+def balance_duals(lp: Tableau, drift: float) -> None:
+    """Complete a dual direction so that each extra column keeps the score of its key.
+
+    With `drift` 1, a unit step also removes what difference there is.
+    """
+    size, across = lp.count[EXTRAS], lp.across
+    sum_steps(lp)
+    for place in range(size):
+        across[place] = 0.0
+    for position in range(size):
+        column = lp.extra[position]
+        key = lp.key[lp.task[column]]
+        ahead = lp.score_rate[column] - lp.score_rate[key] + drift * (lp.score[column] - lp.score[key])
+        if abs(ahead) > 1e-14:
+            line = lp.inverse[position]
+            for place in range(size):
+                across[place] += ahead * line[place]
+    for place in range(size):
+        if abs(across[place]) > NEGLIGIBLE:
+            slot = lp.tight[place]
+            raise_dual(lp, slot, across[place])
+            raise_dual(lp, lp.lead[lp.period[slot]], -across[place])
+    sum_steps(lp)
+
+
+@inner_kernel
+def step_duals(lp: Tableau, length: float) -> None:
+    """Move along the dual direction, and clear it."""
+    score, rates, steps = lp.score, lp.score_rate, lp.steps
+    for index in range(lp.count[MARKED]):
+        task = lp.marked[index]
+        lp.is_marked[task] = False
+        for column in range(lp.first_column[task], lp.first_column[task + 1]):
+            score[column] += length * rates[column]
+            rates[column] = steps[column] = 0.0
+    lp.count[MARKED] = 0
+    dual, rates = lp.dual, lp.dual_rate
+    for slot in range(lp.count[SLOTS]):
+        dual[slot] += length * rates[slot]
+        rates[slot] = 0.0
+
+
+@inner_kernel
+def shift_share(lp: Tableau, source: int, target: int, rate: float) -> None:
+    """Add to the primal direction a shift between two columns of one task."""
+    lp.share_rate[source] -= rate
+    lp.share_rate[target] += rate
+    mark(lp, lp.task[target])
+
+
+@inner_kernel
+def sum_items(lp: Tableau) -> None:
+    """Turn the primal direction into the rate of each item."""
+    sums, rates = lp.score_rate, lp.share_rate
+    for index in range(lp.count[MARKED]):
+        task, total = lp.marked[index], 0.0
+        for column in range(lp.first_column[task], lp.first_column[task + 1]):
+            sums[column] = total
+            total += rates[column]
+        for entry in range(lp.first_item[task], lp.first_item[task + 1]):
+            item = lp.by_task[entry]
+            rate = lp.item_rate[item] = sums[lp.item_high[item]] - sums[lp.item_low[item]]
+            if abs(rate) > 1e-14:
+                lp.touched[lp.item_period[item]] = True
+
+
+@inner_kernel
+def row_sum(rows: RowStore, row: int, values: Floats) -> float:
+    """The sum of a row's items."""
+    total = 0.0
+    for entry in range(rows.first[row], rows.first[row + 1]):
+        total += rows.amount[entry] * values[rows.item[entry]]
+    return total
+
+
+@inner_kernel
+def _add_pushes(lp: Tableau) -> None:
+    """Add to `push` what the primal direction takes from each tight row, beyond what it takes from the lead."""
+    sum_items(lp)
+    for place in range(lp.count[EXTRAS]):
+        slot = lp.tight[place]
+        if lp.touched[lp.period[slot]]:
+            lead = lp.row[lp.lead[lp.period[slot]]]
+            lp.push[place] += row_sum(lp.rows, lp.row[slot], lp.item_rate) - row_sum(
+                lp.rows, lead, lp.item_rate
+            )
+
+
+@inner_kernel
+def balance_shares(lp: Tableau) -> None:
+    """Complete a primal direction so that each tight row gains the slack in `push`, which is then cleared."""
+    size, push, pushed = lp.count[EXTRAS], lp.push, lp.pushed
+    _add_pushes(lp)
+    count = 0
+    for place in range(size):
+        if abs(push[place]) > 1e-14:
+            pushed[count] = place
+            count += 1
+    for position in range(size):
+        line, total = lp.inverse[position], 0.0
+        for index in range(count):
+            total += line[pushed[index]] * push[pushed[index]]
+        if abs(total) > NEGLIGIBLE:
+            column = lp.extra[position]
+            shift_share(lp, column, lp.key[lp.task[column]], total)
+        else:
+            total = 0.0
+        lp.down[position] = total
+    for place in range(size):
+        push[place] = 0.0
+    sum_items(lp)
+    for slot in range(lp.count[SLOTS]):
+        if lp.touched[lp.period[slot]]:
+            lp.room_rate[slot] = -row_sum(lp.rows, lp.row[slot], lp.item_rate)
+
+
+@inner_kernel
+def step_shares(lp: Tableau, length: float) -> None:
+    """Move along the primal direction, and clear it."""
+    share, rates, sums = lp.share, lp.share_rate, lp.score_rate
+    for index in range(lp.count[MARKED]):
+        task = lp.marked[index]
+        lp.is_marked[task] = False
+        for column in range(lp.first_column[task], lp.first_column[task + 1]):
+            share[column] += length * rates[column]
+            rates[column] = sums[column] = 0.0
+        for entry in range(lp.first_item[task], lp.first_item[task + 1]):
+            lp.item_rate[lp.by_task[entry]] = 0.0
+    lp.count[MARKED] = 0
+    room, rates = lp.room, lp.room_rate
+    for slot in range(lp.count[SLOTS]):
+        room[slot] += length * rates[slot]
+        rates[slot] = 0.0
+    for period in range(len(lp.touched)):
+        lp.touched[period] = False
+
+
+@inner_kernel
+def subtract(line: Floats, other: Floats, factor: float, size: int) -> None:
+    """Take a multiple of one vector from another."""
+    for place in range(size):
+        line[place] -= factor * other[place]
+
+
+@kernel
+def invert(lp: Tableau) -> bool:
+    """Compute the inverse afresh, by Gauss-Jordan elimination; false if the basis is singular."""
+    size, matrix = lp.count[EXTRAS], lp.inverse
+    for position in range(size):
+        column = lp.extra[position]
+        shift_share(lp, lp.key[lp.task[column]], column, 1.0)
+        _add_pushes(lp)
+        for place in range(size):
+            matrix[place, position] = lp.push[place]
+            lp.push[place] = 0.0
+        step_shares(lp, 0.0)
+    for step in range(size):
+        best = step
+        for place in range(step, size):
+            if abs(matrix[place, step]) > abs(matrix[best, step]):
+                best = place
+        pivot = matrix[best, step]
+        if not abs(pivot) > 1e-9:
+            return False
+        lp.tight[step], lp.tight[best] = lp.tight[best], lp.tight[step]
+        matrix[best, step] = 1.0
+        for place in range(size):
+            value = matrix[best, place] / pivot
+            matrix[best, place] = matrix[step, place]
+            matrix[step, place] = value
+        for other in range(size):
+            factor = matrix[other, step]
+            if other != step:
+                matrix[other, step] = 0.0
+                if abs(factor) > 1e-14:
+                    subtract(matrix[other], matrix[step], factor, size)
+    return True
+
+
+@kernel
+def refresh(lp: Tableau) -> float:
+    """Recompute the primal and dual values from the basis; returns the largest correction, a sign of drift."""
+    size, tasks = lp.count[EXTRAS], len(lp.key)
+    for column in range(len(lp.share)):
+        lp.score[column] = lp.cost[column]
+        lp.share_rate[column] = lp.share[column]
+        lp.share[column] = 0.0
+    for slot in range(lp.count[SLOTS]):
+        lp.room[slot] = lp.rows.limit[lp.row[slot]]
+    for task in range(tasks):
+        mark(lp, task)
+    for place in range(size):
+        slot = lp.tight[place]
+        lp.push[place] = lp.room[lp.lead[lp.period[slot]]] - lp.room[slot]
+    balance_shares(lp)
+    step_shares(lp, 1.0)
+    for slot in range(lp.count[SLOTS]):
+        if lp.dual[slot] != 0:
+            raise_dual(lp, slot, lp.dual[slot])
+            lp.dual[slot] = 0.0
+    balance_duals(lp, 1.0)
+    step_duals(lp, 1.0)
+    drift = 0.0
+    for place in range(size):
+        drift = max(drift, abs(lp.down[place]))
+    return drift

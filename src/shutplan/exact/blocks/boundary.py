@@ -1,0 +1,89 @@
+"""Where one block ends and the next begins, and what the two pay each other for the tasks they share.
+
+The left block earns a price for each start of a shared task and the right block pays the same, so the prices
+cancel for any one plan. The sum of the blocks' optima is therefore a bound, whatever the prices are.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shutplan.exact.blocks.relaxation import Relaxation
+from shutplan.exact.blocks.span import Span
+from shutplan.flow.compiled import Floats, Ints, ints
+from shutplan.flow.instance import Instance
+from shutplan.flow.spans import spread
+
+
+class Boundary(NamedTuple):
+    """The first period of a block. Starts up to `low` share one price, and so do starts from `high` on."""
+
+    period: int
+    tasks: Ints = ints([])
+    low: Ints = ints([])
+    high: Ints = ints([])
+    prices: Floats = np.zeros(0)  # task after task, from `low` to `high`
+
+    def places(self, tasks: Ints, starts: Ints) -> Ints:
+        """Where in `prices` these starts are; -1 for tasks that are not shared."""
+        if not len(self.tasks):
+            return np.full(len(tasks), -1)
+        index = self.tasks.searchsorted(tasks).clip(max=len(self.tasks) - 1)
+        ends = (self.high - self.low + 1).cumsum()
+        places = ends[index] - 1 - self.high[index] + starts.clip(self.low[index], self.high[index])
+        return np.where(self.tasks[index] == tasks, places, -1)
+
+    def price_of(self, span: Span) -> Floats:
+        """What the left block earns for each column of a span on either side."""
+        return np.append(self.prices, 0.0)[self.places(span.tasks[span.task], span.start)]
+
+
+def cheapest_period(instance: Instance, relaxation: Relaxation, first: int, last: int) -> int:
+    """The boundary from `first` to `last` across which the relaxation is least undecided."""
+    span, lp = relaxation.span, relaxation.lp
+    relaxation.bound()
+    edges, used = span.first_column[:-1], lp.share > 1e-6
+    doubt = 1 - np.maximum.reduceat(lp.share, edges)
+    low = np.minimum.reduceat(np.where(used, span.start, instance.horizon), edges)
+    high = np.maximum.reduceat(np.where(used, span.start, 0), edges) + instance.duration[span.tasks]
+    worth = np.where(lp.allowed, relaxation.worth, np.nan)
+    stake = np.fmax.reduceat(worth, edges) - np.fmin.reduceat(worth, edges)
+    charged = np.maximum.reduceat(np.where(lp.allowed, relaxation.price - relaxation.worth, 0), edges)
+    matters = np.minimum(1, 0.02 + np.maximum(stake, charged) / 5)
+    periods = np.arange(first, last + 1)[:, None]
+    # A split task weighs on boundaries that it covers, and less on those that its window could reach.
+    away = np.maximum(np.maximum(low - periods, periods - high), 0)
+    shared = (instance.earliest[span.tasks] < periods) & (
+        periods < (instance.latest + instance.duration)[span.tasks]
+    )
+    cost = (matters * (doubt / (1 + away / 3) ** 2 + 0.05 * shared)).sum(axis=1)
+    return first + int(cost.argmin())
+
+
+def priced_boundary(instance: Instance, relaxation: Relaxation, left: Boundary, period: int) -> Boundary:
+    """A boundary inside a solved span, priced so that its two halves together keep the span's bound.
+
+    Each half gets half of what the duals say that each start is worth in all.
+    """
+    span = relaxation.span
+    shared = (instance.earliest < period) & (period < instance.latest + instance.duration)
+    tasks = np.flatnonzero(shared)
+    low, high = (
+        np.maximum(instance.earliest, period - instance.duration)[tasks],
+        instance.latest[tasks].clip(max=period),
+    )
+    owner, _ = spread(low, high + 1)
+    boundary = Boundary(period, tasks, low, high, np.zeros(len(owner)))
+
+    relaxation.bound()
+    total = relaxation.worth * relaxation.scale
+    relaxation.bound(relaxation.slots_before(period - span.begin))
+    before = (relaxation.worth - relaxation.price) * relaxation.scale - left.price_of(span)
+    places = boundary.places(span.tasks[span.task], span.start)
+    real = places >= 0
+    real[span.first_column[1:] - 1] = False
+    sides = np.full((2, len(owner)), -np.inf)
+    np.maximum.at(sides[0], places[real], before[real])
+    np.maximum.at(sides[1], places[real], (total - before)[real])
+    prices = np.nan_to_num((sides[1] - sides[0]) / 2, nan=0.0, posinf=0.0, neginf=0.0)
+    return boundary._replace(prices=prices - prices[owner.searchsorted(owner)])

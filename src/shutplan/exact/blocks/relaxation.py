@@ -1,0 +1,219 @@
+"""The linear relaxation of one span: solving it, cutting it, and saving and restoring its basis.
+
+Values are in units of flow, relative to the sum of the span's ceilings, and include the prices.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from shutplan.exact.blocks.basis import EXTRAS, PIVOTS, SLOTS, STORED, invert, refresh
+from shutplan.exact.blocks.knowledge import Knowledge, empty_rows, inherit, take_rows
+from shutplan.exact.blocks.separation import separate
+from shutplan.exact.blocks.simplex import CUT_OFF, OPTIMAL, STUCK, certify, optimise
+from shutplan.exact.blocks.span import Span
+from shutplan.exact.blocks.workspace import new_separator, new_store, new_tableau
+from shutplan.exact.program import Rows, stack_rows
+from shutplan.flow.compiled import Flags, Floats, Ints, ints
+from shutplan.flow.run import Run
+
+_PIVOTS_BETWEEN_CHECKS = 250
+
+
+class Basis(NamedTuple):
+    """A basis that outlives changes to the program."""
+
+    key: Ints
+    extra: Ints
+    rows: Ints  # the empty row, each period's lead, then the other tight rows
+
+
+class Relaxation:
+    """A span's linear program. Among equal solutions it prefers those near the plan `near`."""
+
+    def __init__(
+        self, run: Run, span: Span, price: Floats, scale: float, near: Ints, sources: Iterable[Knowledge]
+    ) -> None:
+        self.run, self.span, self.scale = run, span, scale
+        self.price = price / scale
+        known = inherit(span, sources)
+        self.separator = new_separator(run.instance.network, known, scale)
+        periods, tasks = span.periods, len(span.tasks)
+        rows = stack_rows(empty_rows(periods + 1), span.rules, known.rows)
+        rules = np.full(len(span.rule_period), periods)
+        period = np.concatenate([[periods], np.arange(periods), rules, known.row_period])
+        self._fixed_rows = periods + 1 + len(rules)
+
+        nudge = min(1e-5, max(0.01 / scale / max(tasks, 1), 1e-7))
+        distance = abs(np.arange(len(price)) - span.columns_of(near)[span.task])
+        noise = np.random.default_rng(run.seed).random(len(price))
+        reluctance = (distance + noise) / np.diff(span.first_column)[span.task]
+        self.blur = nudge * tasks * scale
+        """How much the preference for `near` can distort a value."""
+        self.lp = new_tableau(span, new_store(span, rows, period), self.price - nudge * reluctance)
+        self.lp.count[STORED] = len(period)
+        self.worth = np.zeros(len(price))
+        self._last_tight = np.zeros(len(self.lp.rows.limit), np.int64)
+        self._ratios, self._rivals = np.zeros(tasks), np.zeros(tasks, np.int64)
+        self._totals, self._all_slots = np.zeros(periods + 1), np.ones(len(self.lp.row), np.bool_)
+        self._checked_at = 0
+        self.work = 0.0
+        self.restart()
+
+    def restart(self) -> None:
+        """Take the basis with no cuts, in which each task is at its best price."""
+        lp = self.lp
+        order = np.lexsort((np.where(lp.allowed, -lp.cost, np.inf), lp.task))
+        self.load(Basis(order[lp.first_column[:-1]], ints([]), np.arange(self.span.periods + 1)))
+
+    def basis(self) -> Basis:
+        """The current basis."""
+        lp, size = self.lp, self.lp.count[EXTRAS]
+        rows = lp.row[np.concatenate([lp.lead[-1:], lp.lead[:-1], lp.tight[:size]])]
+        self._last_tight[rows] = lp.count[PIVOTS] + 1
+        return Basis(lp.key.astype(np.int32), lp.extra[:size].astype(np.int32), rows.astype(np.int32))
+
+    def load(self, basis: Basis, loose: Ints | None = None) -> None:
+        """Take a basis that is dual feasible for the allowed columns, with some rows that are not tight."""
+        lp, periods, size = self.lp, self.span.periods, len(basis.extra)
+        lp.rows.in_use[lp.row[: lp.count[SLOTS]]] = False
+        lp.rows.in_use[basis.rows] = True
+        rows = basis.rows if loose is None else np.concatenate([basis.rows, loose[~lp.rows.in_use[loose]]])
+        rows = rows[: len(lp.row)]
+        lp.rows.in_use[rows] = True
+        lp.count[EXTRAS], lp.count[SLOTS] = size, len(rows)
+        lp.row[: len(rows)], lp.period[: len(rows)] = rows, lp.rows.period[rows]
+        lp.lead[:] = np.roll(np.arange(periods + 1), -1)
+        lp.key[:], lp.extra[:size], lp.tight[:size] = basis.key, basis.extra, periods + 1 + np.arange(size)
+        lp.extras_of[:] = np.bincount(lp.task[basis.extra], minlength=len(lp.key))
+        lp.share[:] = lp.dual[:] = 0
+        lp.share[basis.key] = lp.dual[1 : periods + 1] = lp.column_norm[:] = lp.slot_norm[:] = 1
+        self._checked_at = int(lp.count[PIVOTS])
+        if invert(lp):
+            refresh(lp)
+        else:
+            self.restart()
+
+    def shed(self, slack: float = 0.3) -> None:
+        """Drop the rows that are far from tight, and invert the basis afresh."""
+        lp, slots = self.lp, self.lp.count[SLOTS]
+        close = lp.room[:slots] - lp.room[lp.lead[lp.period[:slots]]] < slack
+        self.load(self.basis(), lp.row[:slots][close][::-1][: len(lp.row) // 3])
+
+    def optimise(self, cutoff: float) -> tuple[int, float]:
+        """Solve the program as it stands, or until its value is clearly below `cutoff`."""
+        lp, failures = self.lp, 0
+        for _ in range(400):
+            status, value = self.pivot(cutoff, _PIVOTS_BETWEEN_CHECKS)
+            if status == CUT_OFF:
+                return status, value
+            if status == STUCK:
+                failures += 1
+                if failures > 3 or lp.count[EXTRAS] == len(lp.extra):
+                    break
+                self.shed()
+            elif lp.count[PIVOTS] >= self._checked_at + _PIVOTS_BETWEEN_CHECKS:
+                self._checked_at = int(lp.count[PIVOTS])
+                if not refresh(lp) < 1e-8:
+                    self.shed()
+                if self.run.should_stop():
+                    break
+            elif status == OPTIMAL:
+                return status, value
+        return STUCK, value
+
+    def pivot(self, cutoff: float, pivots: int) -> tuple[int, float]:
+        """Make at most so many pivots; returns how that ended and the value, which is only an estimate."""
+        target = (cutoff - 1.01 * self.blur) / self.scale
+        count = self.lp.count
+        before = int(count[PIVOTS])
+        status, value = optimise(self.lp, target, pivots, self._ratios, self._rivals)
+        each = 2e-6 + 1.5e-7 * int(count[EXTRAS]) + 1e-8 * int(count[SLOTS]) + 5e-10 * len(self.worth)
+        self._spend(1e-4 + (int(count[PIVOTS]) - before) * each)
+        return status, value * self.scale
+
+    def cut(self, margin: float, stored_only: bool = False) -> int:
+        """Add rows that the solution breaks by more than `margin` units of flow; returns how many."""
+        lp = self.lp
+        if lp.count[SLOTS] + self.span.periods > len(lp.row):
+            self.shed()
+        if self.crowded(1):
+            self._restock(np.arange(lp.count[STORED]))
+        separator = self.separator
+        nodes, flows = int(separator.pricing.effort[0]), int(separator.max_flows[0])
+        added = separate(self.lp, separator, max(margin / self.scale, 3e-7), stored_only, self.run.halt)
+        nodes, flows = int(separator.pricing.effort[0]) - nodes, int(separator.max_flows[0]) - flows
+        self._spend(1e-4 + 2e-8 * nodes + 6e-8 * flows * len(separator.wanted))
+        return added
+
+    def _spend(self, work: float) -> None:
+        self.work += work
+        self.run.spend(work)
+
+    def bound(self, counted: Flags | None = None) -> float:
+        """A valid bound for the allowed columns. It sets `worth`, by which each column counts in it."""
+        counted = self._all_slots if counted is None else counted
+        bound = certify(self.lp, self.price, counted, self._totals, self.worth) * self.scale
+        return bound if bound < math.inf else math.inf
+
+    def slots_before(self, period: int) -> Flags:
+        """Which slots hold rows that speak of earlier periods."""
+        lp, periods = self.lp, self.span.periods
+        home = lp.rows.period[: lp.count[STORED]].copy()
+        home[periods + 1 : self._fixed_rows] = self.span.rule_period
+        return home[np.minimum(lp.row, len(home) - 1)] < period
+
+    def flows(self) -> Floats:
+        """Each period's flow in the solution, relative to its ceiling."""
+        return self.lp.room[self.lp.lead[:-1]] * self.scale
+
+    def crowded(self, rounds: int) -> bool:
+        """Whether the store may lack room for so many rounds of cuts."""
+        rows, stored = self.lp.rows, self.lp.count[STORED]
+        entries = len(rows.item) - rows.first[stored]
+        return bool(
+            stored + rounds * self.span.periods > len(rows.limit) or entries < self.span.hits.first_item[-1]
+        )
+
+    def forget(self, bases: list[Basis]) -> None:
+        """Make room by dropping rows that have not been tight for long. The bases are renumbered in place."""
+        lp, stored = self.lp, self.lp.count[STORED]
+        keep = lp.rows.in_use[:stored].copy()
+        keep[: self._fixed_rows] = True
+        keep[self._last_tight[:stored].argsort(kind="stable")[-20 * self.span.periods :]] = True
+        for basis in bases:
+            keep[basis.rows] = True
+        number = self._restock(np.flatnonzero(keep))
+        for basis in bases:
+            basis.rows[:] = number[basis.rows]
+
+    def _restock(self, kept: Ints) -> Ints:
+        lp, slots = self.lp, self.lp.count[SLOTS]
+        number = np.zeros(lp.count[STORED], np.int64)
+        number[kept] = np.arange(len(kept))
+        store = new_store(self.span, self.stored(kept), lp.rows.period[kept])
+        lp.row[:slots] = number[lp.row[:slots]]
+        store.in_use[lp.row[:slots]] = True
+        lp.count[STORED] = len(kept)
+        self._last_tight = np.pad(self._last_tight[kept], (0, len(store.limit) - len(kept)))
+        self.lp = lp._replace(rows=store)
+        return number
+
+    def stored(self, chosen: Ints) -> Rows:
+        """Some stored rows."""
+        rows = self.lp.rows
+        return take_rows(
+            Rows(rows.first, rows.item, rows.amount, np.full(len(rows.limit), -np.inf), rows.limit), chosen
+        )
+
+    def knowledge(self) -> Knowledge:
+        """A copy of the graph cuts, and of the flow rows that were tight most recently."""
+        self.basis()
+        lp, separator = self.lp, self.separator
+        recent = self._last_tight[self._fixed_rows : lp.count[STORED]]
+        chosen = recent.argsort(kind="stable")[-12 * self.span.periods :]
+        chosen = self._fixed_rows + np.sort(chosen[recent[chosen] > 0])
+        cuts = (part.copy() for part in (separator.size, separator.excess, separator.member, separator.drop))
+        return Knowledge(self.span, *cuts, self.stored(chosen), lp.rows.period[chosen])

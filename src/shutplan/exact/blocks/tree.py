@@ -1,0 +1,168 @@
+"""Branch and cut on one span. The search can pause, and has a valid bound whenever it does."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from shutplan.exact.blocks.basis import SLOTS
+from shutplan.exact.blocks.branching import Branch, Brancher
+from shutplan.exact.blocks.relaxation import Basis, Relaxation
+from shutplan.exact.blocks.simplex import CUT_OFF, OPTIMAL
+from shutplan.exact.blocks.tune import P
+from shutplan.flow.compiled import Ints
+
+
+class _Node(NamedTuple):
+    priority: float  # the bound, negated and coarsened so that the newest of nearly equal nodes comes first
+    age: int
+    bound: float
+    basis: Basis
+    allowed: np.ndarray  # packed bits
+    branch: Branch
+
+
+class Tree:
+    """Looks for solutions worth at least `step` more than `value`, and bounds them all."""
+
+    def __init__(self, relaxation: Relaxation, value: float, step: float) -> None:
+        self.relaxation = relaxation
+        self.value, self.step = value, max(step, 4 * relaxation.blur)
+        self.solution: Ints | None = None  # by task: its column
+        self.nodes = 0
+        self._brancher = Brancher(relaxation)
+        self._open: list[_Node] = []
+        self._ages = itertools.count(0, -1)
+        self._closed = -math.inf  # the best that anything discarded could be worth
+        self._current: float | None = math.inf  # the bound of the node that the relaxation holds
+        self._branch: Branch | None = None
+
+    @property
+    def cutoff(self) -> float:
+        return self.value + self.step
+
+    @property
+    def finished(self) -> bool:
+        return self._current is None and not self._open
+
+    @property
+    def bound(self) -> float:
+        """No solution is worth more."""
+        waiting = max((node.bound for node in self._open), default=-math.inf)
+        return max(self._closed, waiting, -math.inf if self._current is None else self._current)
+
+    def solve_root(self, go_on: Callable[[], bool], tail: float) -> None:
+        """Cut until three rounds take less than the share `tail` from the gap."""
+        relaxation, history = self.relaxation, []
+        while True:
+            status, value = relaxation.optimise(
+                -math.inf if self.value == -math.inf else self.value - 1e3 * relaxation.scale
+            )
+            history.append(value)
+            stalled = (
+                len(history) > 6 and history[-4] - value < tail * (value - self.cutoff) + relaxation.blur
+            )
+            if status != OPTIMAL or stalled or not go_on() or not relaxation.cut(1e-3 * relaxation.scale):
+                break
+            if len(history) % 3 == 0:
+                relaxation.shed()
+        if self._current is not None:
+            self._current = min(self._current, relaxation.bound())
+
+    def grow(self, go_on: Callable[[], bool]) -> None:
+        """Process nodes for as long as allowed."""
+        while not self.finished and go_on():
+            if self._current is None:
+                self._resume(heapq.heappop(self._open))
+            if self._current is not None:
+                self._process(self._current)
+
+    def _resume(self, node: _Node) -> None:
+        if node.bound < self.cutoff:
+            self._close(node.bound)
+            return
+        relaxation = self.relaxation
+        lp = relaxation.lp
+        lp.allowed[:] = np.unpackbits(node.allowed, count=len(lp.allowed))
+        node.branch.apply(lp.allowed, lp.first_column)
+        relaxation.load(node.basis)
+        self._current, self._branch = node.bound, node.branch
+
+    def _close(self, bound: float) -> None:
+        self._closed, self._current = max(self._closed, bound), None
+
+    def _process(self, inherited: float) -> None:
+        relaxation = self.relaxation
+        self.nodes += 1
+        if relaxation.crowded(8):
+            relaxation.forget([node.basis for node in self._open])
+        status, value, whole = self._solve_node()
+        bound = self._current = min(inherited, relaxation.bound())
+        if self._branch is not None:
+            self._brancher.learn(self._branch, inherited - max(bound, self.cutoff))
+            self._branch = None
+        if relaxation.run.should_stop():
+            return
+        lp = relaxation.lp
+        if whole and value > self.value:
+            self.solution = np.flatnonzero(lp.share > 0.5)
+            self.value = float(
+                relaxation.flows().sum() + relaxation.price[self.solution].sum() * relaxation.scale
+            )
+        if bound < self.cutoff or status != OPTIMAL or whole:
+            if bound >= self.cutoff:
+                print("UNRESOLVED", status, whole, bound, value, self.cutoff)
+            self._close(bound)
+            return
+        self._forbid_hopeless()
+        branches = self._brancher.choose(value, self.cutoff, P.trials)
+        if branches is None:
+            return
+        near, far = branches
+        allowed = np.packbits(lp.allowed)
+        self._push(bound, allowed, far)
+        best = -self._open[0].priority
+        if bound < best - P.plunge * (best - self.cutoff):
+            self._push(bound, allowed, near)
+            self._current = None
+        else:
+            near.apply(lp.allowed, lp.first_column)
+            self._branch = near
+            if lp.count[SLOTS] > 7 * relaxation.span.periods + len(lp.key):
+                relaxation.shed(P.shed)
+
+    def _push(self, bound: float, allowed: np.ndarray, branch: Branch) -> None:
+        grain = max(self.step, 0.5)
+        priority = -math.floor(bound / grain) * grain if bound < math.inf else -math.inf
+        heapq.heappush(
+            self._open, _Node(priority, next(self._ages), bound, self.relaxation.basis(), allowed, branch)
+        )
+
+    def _solve_node(self) -> tuple[int, float, bool]:
+        """Solve and cut; returns the status, the value and whether the solution is a true plan."""
+        relaxation, rounds = self.relaxation, 0
+        while True:
+            status, value = relaxation.optimise(self.cutoff)
+            if status != OPTIMAL or relaxation.run.halt[0]:
+                return status, value, False
+            if np.count_nonzero(relaxation.lp.share > 1e-6) == len(relaxation.lp.key):
+                if not relaxation.cut(0.0):
+                    return status, value, True
+                continue
+            rounds += 1
+            if rounds > P.rounds + 2 or not relaxation.cut(P.margin * relaxation.scale, rounds > P.rounds):
+                return status, value, False
+
+    def _forbid_hopeless(self) -> None:
+        """Forbid each column whose choice alone would bring the bound below the cutoff."""
+        relaxation = self.relaxation
+        lp, bound = relaxation.lp, relaxation.bound()
+        worth = np.where(lp.allowed, relaxation.worth, -np.inf)
+        best = np.maximum.reduceat(worth, lp.first_column[:-1])
+        reach = bound + (worth - best[lp.task]) * relaxation.scale
+        hopeless = (reach < self.cutoff) & (lp.share <= 1e-9)
+        self._closed = max(self._closed, reach[hopeless].max(initial=-math.inf))
+        lp.allowed[hopeless] = False

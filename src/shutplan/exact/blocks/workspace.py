@@ -1,0 +1,141 @@
+"""Allocating the arrays that the kernels of the relaxation work in."""
+
+import numpy as np
+
+from shutplan.exact.blocks.basis import RowStore, Tableau
+from shutplan.exact.blocks.hull import MOST_SPLIT, Mix
+from shutplan.exact.blocks.knowledge import Knowledge
+from shutplan.exact.blocks.pricing import MOST_ITEMS, Pricing
+from shutplan.exact.blocks.separation import CUTS, Separator
+from shutplan.exact.blocks.span import Span
+from shutplan.exact.program import Rows
+from shutplan.flow.compiled import Floats, Ints, ints
+from shutplan.flow.maxflow import new_flow
+from shutplan.flow.network import Network
+
+_MOST_EXTRAS = 2000
+_SLOTS_PER_PERIOD = 16
+_SPARE_ROWS_PER_PERIOD = 32
+
+
+def _whole(size: int | tuple[int, ...]) -> Ints:
+    return np.zeros(size, np.int64)
+
+
+def new_store(span: Span, rows: Rows, period: Ints) -> RowStore:
+    """A store that holds some rows and has room for more."""
+    count = len(period)
+    spare = _SPARE_ROWS_PER_PERIOD * span.periods + count // 2
+    widest = int(np.diff(span.hits.first_item).max())
+    spare_entries = min(widest, 24) * spare + 2 * widest * span.periods
+    order = period.argsort(kind="stable")
+    same = period[order[1:]] == period[order[:-1]]
+    older, newest = np.full(count + spare, -1), np.full(span.periods + 1, -1)
+    older[order[1:][same]] = order[:-1][same]
+    np.maximum.at(newest, period, np.arange(count))
+
+    def padded(values: np.ndarray, more: int) -> np.ndarray:
+        array = np.zeros(len(values) + more, values.dtype)
+        array[: len(values)] = values
+        return array
+
+    return RowStore(
+        padded(ints(rows.first), spare),
+        padded(ints(rows.column), spare_entries),
+        padded(rows.value, spare_entries),
+        padded(rows.upper, spare),
+        padded(ints(period), spare),
+        older,
+        newest,
+        np.zeros(count + spare, np.bool_),
+    )
+
+
+def new_tableau(span: Span, rows: RowStore, cost: Floats) -> Tableau:
+    """A tableau with no basis yet."""
+    tasks, columns, items = len(span.tasks), len(span.task), len(span.item_low)
+    slots = _SLOTS_PER_PERIOD * (span.periods + 4) + len(span.rule_period) + 3 * tasks
+    extras = min(_MOST_EXTRAS, columns, slots) + 1
+    owner = span.task[span.item_low]
+    by_task = owner.argsort(kind="stable")
+    allowed = np.ones(columns, np.bool_)
+    allowed[span.first_column[1:] - 1] = False
+    return Tableau(
+        first_column=span.first_column,
+        task=span.task,
+        item_low=span.item_low,
+        item_high=span.item_high,
+        item_period=span.item_period,
+        first_item=ints(owner[by_task].searchsorted(np.arange(tasks + 1))),
+        by_task=ints(by_task),
+        rows=rows,
+        count=_whole(5),
+        allowed=allowed,
+        cost=cost,
+        lead=_whole(span.periods + 1),
+        inverse=np.zeros((extras, extras)),
+        is_marked=np.zeros(tasks, np.bool_),
+        touched=np.zeros(span.periods + 1, np.bool_),
+        item_rate=np.zeros(items),
+        **{name: _whole(tasks) for name in ("key", "extras_of", "marked")},
+        **{name: _whole(extras) for name in ("extra", "tight", "pushed")},
+        **{name: _whole(slots) for name in ("row", "period")},
+        **{name: np.zeros(extras) for name in ("across", "push", "down")},
+        **{name: np.zeros(slots) for name in ("room", "dual", "slot_norm", "dual_rate", "room_rate")},
+        **{name: np.zeros(columns) for name in ("share", "score", "column_norm")},
+        **{name: np.zeros(columns) for name in ("steps", "score_rate", "share_rate")},
+    )
+
+
+def new_separator(network: Network, known: Knowledge, scale: float) -> Separator:
+    """A separator that starts from the cuts that are known."""
+    span = known.span
+    widest, arcs = int(np.diff(span.hits.first_item).max()), len(network.assets)
+    pricing = Pricing(
+        base=np.zeros(CUTS),
+        drop=np.zeros((widest, CUTS)),
+        reward=np.zeros(widest),
+        items=_whole(MOST_ITEMS),
+        chosen=np.zeros(widest),
+        table=np.zeros((MOST_ITEMS + 1, CUTS)),
+        hope=np.zeros((MOST_ITEMS + 1, CUTS)),
+        left=np.zeros((MOST_ITEMS + 1, CUTS)),
+        earned=np.zeros(MOST_ITEMS + 1),
+        taken=_whole(MOST_ITEMS + 1),
+        effort=_whole(1),
+    )
+    size = MOST_SPLIT + 1
+    mix = Mix(
+        split=_whole(size),
+        rounded=np.zeros(widest),
+        base=np.zeros(CUTS),
+        sets=_whole(size),
+        weight=np.zeros(size),
+        flow=np.zeros(size),
+        inverse=np.zeros((size, size)),
+        duals=np.zeros(size),
+        entering=np.zeros(size),
+    )
+    return Separator(
+        graph=network.graph,
+        levels=network.levels,
+        flow=new_flow(network.graph),
+        hits=span.hits,
+        begin=int(span.begin),
+        scale=scale,
+        size=known.size,
+        excess=known.excess,
+        last_tight=_whole((span.periods, CUTS)),
+        member=known.member,
+        drop=known.drop,
+        share=np.zeros(len(span.item_low)),
+        settled=np.zeros(len(span.item_low)),
+        reachable=np.full(span.periods, -np.inf),
+        sums=np.zeros(len(span.task)),
+        trial=np.zeros(widest),
+        open_capacity=_whole(arcs),
+        wanted=_whole(arcs),
+        max_flows=_whole(1),
+        pricing=pricing,
+        mix=mix,
+    )

@@ -1,0 +1,130 @@
+"""One thread's local search: it finds a first plan, then anneals one window of the horizon at a time."""
+
+import itertools
+
+import numpy as np
+
+from shutplan.exact.blocks.tune import P
+from shutplan.flow.compiled import Ints
+from shutplan.flow.run import Run
+from shutplan.flow.spans import typical_loss, typical_reach
+from shutplan.search.anneal import adopt, mend, sweep
+from shutplan.search.cells import build_cells
+from shutplan.search.pool import verify
+from shutplan.search.rules import BROKEN
+from shutplan.search.timetable import new_timetable, new_verifier
+
+_ROUNDS_BETWEEN_CHECKS = 4
+_WORK_PER_PERIOD_PRICED = 6e-8
+_WORK_PER_ARC_CHECKED = 6e-8
+
+
+class Annealer:
+    """Improves the run's best plan. `work` is what it has spent."""
+
+    def __init__(self, run: Run, worker: int = 0) -> None:
+        instance = run.instance
+        self._run = run
+        self._random = np.random.default_rng([run.seed, worker])
+        cells, free = build_cells(instance)
+        self._table = new_timetable(instance, cells, free, int(self._random.integers(2**63)))
+        self._verifier = new_verifier(instance, cells)
+        self._weights = self._table.rules.load_weight.copy(), self._table.rules.lag_weight.copy()
+        self._loss, self._reach = typical_loss(instance), typical_reach(instance)
+        self._ruled = bool(self._table.rules.first[-1].any())
+        self._windows = 0
+        self.work = 0.0
+        self._adopt(instance.earliest if run.hint is None else run.hint)
+
+    def find_plan(self, work: float) -> None:
+        """Spend up to `work` on reaching a plan that keeps the rules, moving only tasks that break them."""
+        run, enough = self._run, self.work + work
+        tasks = np.flatnonzero(run.instance.latest > run.instance.earliest)
+        self._open(tasks, 0, run.instance.horizon)
+        self._verify(0, run.instance.horizon)
+        while run.plan is None and self.work < enough and not run.should_stop():
+            if self._mend(tasks, 200):
+                run.offer(self._table.starts)
+
+    def step(self) -> None:
+        """Anneal a window picked at random, for longer the more often the horizon has been covered."""
+        horizon, random = self._run.instance.horizon, self._random
+        covers = self._windows * 2 * self._reach / horizon
+        length = int(self._reach * random.uniform(1, 3))
+        if random.random() < 0.1 * length / horizon or self._run.instance.max_moves is not None:
+            length = horizon
+        begin = int(random.integers(-length // 2, max(horizon - length // 2, 1))) if length < horizon else 0
+        rounds = int(min(100 + 50 * covers, 3000) * random.uniform(0.3, 1))
+        self._windows += 1
+        self.anneal(max(begin, 0), min(begin + length, horizon), rounds, P.hot * 2 ** random.uniform(-2, 1))
+
+    def anneal(self, begin: int, end: int, rounds: int, heat: float, starts: Ints | None = None) -> None:
+        """Cool the tasks of a window, from the best plan or from `starts`, and keep what is no worse."""
+        run, table, instance = self._run, self._table, self._run.instance
+        if starts is None and run.plan is not None:
+            starts = run.plan.starts
+        if starts is not None:
+            self._adopt(starts)
+        near = (table.starts < end) & (table.starts + instance.duration > begin)
+        tasks = np.flatnonzero(near & (instance.latest > instance.earliest))
+        if not len(tasks):
+            self._spend(1e-4)
+            return
+        begin, end = self._open(tasks, begin, end)
+        best_value, best = -1, None
+        self._verify(begin, end)
+        stages = max(rounds // _ROUNDS_BETWEEN_CHECKS, 2)
+        heats = self._loss * np.geomspace(heat, P.cold * min(heat, 1), stages)
+        weights = self._loss * np.geomspace(2 ** self._random.uniform(-2, 3), 20, stages)
+        exchanges = 0.3 if self._ruled else P.ex
+        for heat, weight in itertools.chain(zip(heats, weights, strict=True), [(0.0, weights[-1])] * 3):
+            moves = sweep(table, tasks, _ROUNDS_BETWEEN_CHECKS, heat, weight, P.sl, exchanges, run.halt)
+            self._spend(2e-5 + moves * self._reach * _WORK_PER_PERIOD_PRICED)
+            if heat == 0 and table.rules.tally[BROKEN]:
+                self._mend(tasks, 30)
+            value = self._verify(begin, end)
+            if value >= best_value and not table.rules.tally[BROKEN]:
+                best_value, best = value, table.starts.copy()
+            if run.should_stop():
+                break
+        if best is not None:
+            run.graft(best)
+
+    def _open(self, tasks: Ints, begin: int, end: int) -> tuple[int, int]:
+        """Let tasks start wherever they touch a window; returns the periods that they can then reach."""
+        instance, table = self._run.instance, self._table
+        table.low[tasks] = np.maximum(instance.earliest, begin - instance.duration)[tasks]
+        table.high[tasks] = np.minimum(instance.latest, end)[tasks]
+        return int(table.low[tasks].min(initial=begin)), int(
+            (table.high + instance.duration)[tasks].max(initial=end)
+        )
+
+    def _mend(self, tasks: Ints, passes: int) -> bool:
+        table = self._table
+        for _ in range(passes):
+            if not table.rules.tally[BROKEN] or self._run.halt[0]:
+                break
+            tried = mend(table, self._random.permutation(tasks), 20 * self._loss, 0.2, self._run.halt)
+            self._spend(2e-5 + 1e-7 * len(tasks) + tried * self._reach * _WORK_PER_PERIOD_PRICED)
+        # Weights fade, so that what was hard long ago does not block the way now.
+        kept = 0.0 if not table.rules.tally[BROKEN] or self._run.plan is not None else 0.5
+        for weights, plain in zip(
+            (table.rules.load_weight, table.rules.lag_weight), self._weights, strict=True
+        ):
+            weights[...] = plain + kept * (weights - plain)
+        return not table.rules.tally[BROKEN]
+
+    def _adopt(self, starts: Ints) -> None:
+        changed = np.flatnonzero(starts != self._table.starts)
+        adopt(self._table, changed, starts[changed])
+
+    def _verify(self, begin: int, end: int) -> int:
+        counts = self._verifier.counts
+        before = int(counts[0])
+        value = verify(self._table.pool, self._verifier, begin, end)
+        self._spend((int(counts[0]) - before) * len(self._verifier.flow.capacity) * _WORK_PER_ARC_CHECKED)
+        return value
+
+    def _spend(self, work: float) -> None:
+        self.work += work
+        self._run.spend(work)

@@ -1,0 +1,27 @@
+"""The method `search`: local search alone, on every thread. It finds plans and proves little."""
+
+from shutplan.flow.instance import Instance
+from shutplan.flow.run import Run
+from shutplan.flow.spans import flows_between
+from shutplan.search.annealer import Annealer
+
+
+def why_not(instance: Instance) -> str | None:
+    """The search applies to every problem."""
+    return None
+
+
+def solve(run: Run) -> None:
+    """Search until the limit, or until the plan loses only what no plan can avoid."""
+    instance = run.instance
+    run.tighten(int(flows_between(instance, instance.earliest, instance.latest, 0, instance.horizon).sum()))
+
+    def search(worker: int) -> None:
+        annealer = Annealer(run, worker)
+        while run.plan is None and not run.should_stop():
+            annealer.find_plan(1.0)
+        annealer.anneal(0, instance.horizon, 100, 1.0)
+        while not run.should_stop():
+            annealer.step()
+
+    run.in_parallel(search)
