@@ -1,4 +1,4 @@
-"""Small problems of the paper's kind, bent in the ways that the methods must notice, and a bare way to run one."""
+"""Small problems of the paper's kind, bent in ways that methods must notice, and a bare way to run one."""
 
 import dataclasses
 import random
@@ -41,7 +41,7 @@ def enumerated(problem):
 
 
 def bent(problem, seed):
-    """The problem with some of: two-way arcs, partial outages, a second job on an arc, jobs that cost nothing."""
+    """The problem with some of: two-way arcs, partial outages, two jobs on an arc, jobs that cost nothing."""
     rng = random.Random(seed)
     arcs = [dataclasses.replace(arc, two_way=rng.random() < 0.15) for arc in problem.arcs]
     jobs = [dataclasses.replace(job, reduction=rng.choice([1, 1, 1, 0.5])) for job in problem.jobs]

@@ -1,4 +1,4 @@
-"""K = 2: the matching and the sorting rule against enumeration, and against each other where that cannot go."""
+"""K = 2: the matching and the sorting rule against enumeration, and against each other beyond it."""
 
 import dataclasses
 import itertools

@@ -12,7 +12,7 @@ from shutplan.generate.unit_jobs import unit_job_problem
 from shutplan.model.errors import InputError
 from shutplan.model.problem import Job
 from shutplan.structured import fptas, sp_program
-from shutplan.structured.best_period import best_flow_with_outages
+from shutplan.structured.best_period import best_flow_with_outages, best_period
 from shutplan.structured.sp_problem import sp_problem
 from tests.structured.helpers import bent, enumerated, proved, run_method, small_series_parallel, why_not
 from tests.support import oracle
@@ -85,11 +85,12 @@ def test_the_fptas_keeps_its_guarantee_with_capacities_near_a_billion(epsilon, m
 
 
 def test_the_fptas_is_not_misled_by_a_huge_flow_that_no_plan_can_have():
-    # Every period must shut one of the two wide arcs in series, so all the flow is on the narrow ones.
-    links = [("s", "w", 10**9), ("w", "t", 10**9), ("s", "v", 5), ("s", "v", 4), ("v", "t", 5), ("v", "t", 3)]
-    problem = unit_job_problem("", [*links[:2], ("w", "t", 0), *links[2:]], 2, (6, 1))
-    for each in (problem, unit_job_problem("", [("s", "x", 10**9), ("x", "w", 10**9), *links[1:]], 2, 4)):
-        assert_guarantee(run_method("fptas", each, epsilon=0.1), enumerated(each), 0.1)
+    # Each period must shut part of the wide path, so a scale taken from its capacity would erase the rest.
+    wide = [(tail, head, 10**9) for tail, head in itertools.pairwise(["s", *"abcdefg", "t"])]
+    narrow = [("s", "v", 5), ("s", "v", 4), ("s", "v", 2), ("v", "t", 6), ("v", "t", 3), ("v", "t", 2)]
+    problem = unit_job_problem("", wide + narrow, 2, 7)
+    assert best_period(sp_problem(lower(problem))) == 11  # seven jobs on the wide path
+    assert_guarantee(run_method("fptas", problem, epsilon=0.1), enumerated(problem), 0.1)
 
 
 @pytest.mark.parametrize("epsilon", [0.4, 0.25, 0.01])

@@ -158,6 +158,8 @@ def lower(problem: Problem, max_moves: int | None = None) -> Instance:
 
 
 def _tasks(problem: Problem, index: dict[str, int]) -> Ints:
+    if not problem.together:
+        return np.arange(len(index), dtype=np.int64)
     leader = list(range(len(index)))
 
     def find(job: int) -> int:
@@ -210,7 +212,10 @@ def _loads(problem: Problem, index: dict[str, int], task_of: Ints, tasks: int) -
             continue
         members: dict[int, list[tuple[int, int]]] = {}
         for number, amount in whole.items():
-            members.setdefault(owners[number], []).append((problem.jobs[number].duration, amount))
+            if tasks < len(owners):
+                members.setdefault(owners[number], []).append((problem.jobs[number].duration, amount))
+            elif amount:
+                rows.append((number, len(limits), amount, 0, problem.jobs[number].duration))
         for task, held in members.items():
             begin, total = 0, sum(amount for _, amount in held)
             for end, amount in sorted(held):
@@ -225,10 +230,11 @@ def _whole_amounts(
     name: str, limit: PerPeriod, amounts: dict[int, Number], horizon: int
 ) -> tuple[dict[int, int], Ints]:
     """Amounts and limits in a unit that makes the amounts whole. Flooring a limit then loses nothing."""
-    factor = math.lcm(*{exact(amount).denominator for amount in amounts.values()})
-    whole = {job: int(exact(amount) * factor) for job, amount in amounts.items()}
-    divisor = math.gcd(*whole.values()) or 1
-    whole = {job: amount // divisor for job, amount in whole.items()}
+    distinct = {amount: exact(amount) for amount in set(amounts.values())}
+    factor = math.lcm(*(amount.denominator for amount in distinct.values()))
+    divisor = math.gcd(*(int(amount * factor) for amount in distinct.values())) or 1
+    units = {given: int(amount * factor) // divisor for given, amount in distinct.items()}
+    whole = {job: units[amount] for job, amount in amounts.items()}
     total = sum(whole.values())
     if total > 2**62:
         raise InputError(f"resource {name!r}: the amounts that jobs use have too many digits; round them")

@@ -4,10 +4,13 @@ Two-way arcs become two arcs, a node with a limit or a job becomes an arc, sourc
 Arcs that cannot carry net flow are dropped. Periods count from 0 here and in every method.
 """
 
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from shutplan.flow.compiled import Ints, ints
 from shutplan.flow.maxflow import SINK, SOURCE, Graph, build_graph
@@ -81,7 +84,7 @@ def lower_network(problem: Problem) -> Network:
     rows = []
     for owner, job in enumerate(problem.jobs):
         for kind, names in (("arc", job.arcs), ("node", job.nodes)):
-            for name in dict.fromkeys(names):
+            for name in dict.fromkeys(names) if len(names) > 1 else names:
                 for arc in arcs_of[kind].get(name, ()):
                     # All full closures share one level, which is 0 whatever the arc.
                     key = (0 if job.reduction == 1 else arc, job.reduction)
@@ -102,9 +105,9 @@ def lower_network(problem: Problem) -> Network:
 
 def by_owner(rows: Sequence[tuple[int, ...]], owners: int, width: int) -> list[Ints]:
     """Rows that begin with their owner, as an index of each owner's first row and one array a column."""
-    table = ints(rows).reshape(-1, width)
+    table = np.fromiter(itertools.chain.from_iterable(rows), np.int64, len(rows) * width).reshape(-1, width)
     table = table[table[:, 0].argsort(kind="stable")]
-    return [ints(table[:, 0].searchsorted(range(owners + 1))), *(column.copy() for column in table.T)]
+    return [ints(table[:, 0].searchsorted(np.arange(owners + 1))), *(column.copy() for column in table.T)]
 
 
 def _directed_links(problem: Problem) -> list[_Link]:
@@ -135,8 +138,9 @@ def _directed_links(problem: Problem) -> list[_Link]:
 
 def _useful(links: list[_Link]) -> list[_Link]:
     links = [link for link in links if link.head != SOURCE and link.tail != SINK]
-    fed = _reachable(SOURCE, ((link.tail, link.head) for link in links))
-    drained = _reachable(SINK, ((link.head, link.tail) for link in links))
+    steps = {link[:2] for link in links}
+    fed = _reachable(SOURCE, steps)
+    drained = _reachable(SINK, ((head, tail) for tail, head in steps))
     return [link for link in links if link.tail in fed and link.head in drained]
 
 

@@ -76,35 +76,43 @@ def scale_levels(
     """Levels for the arcs, then for each (arc, reduction), in the coarsest unit that is exact."""
     cap = _flow_limit(tail, head, capacities)
     shapes = [(capacity, 0) for capacity in capacities] + [(capacities[arc], cut) for arc, cut in reduced]
-    # For each level, the exact capacity that each distinct given capacity turns into.
-    tables = [
-        {value: _left(value, cut, cap) for value in (set(given) if isinstance(given, tuple) else (given,))}
-        for given, cut in shapes
+    # Where a level is given by period: the exact capacity that each distinct given capacity turns into.
+    tables = {
+        level: {value: _left(value, cut, cap) for value in set(given)}
+        for level, (given, cut) in enumerate(shapes)
+        if isinstance(given, tuple)
+    }
+    peaks = [
+        max(tables[level].values()) if isinstance(given, tuple) else _left(given, cut, cap)
+        for level, (given, cut) in enumerate(shapes)
     ]
-    distinct = {value for table in tables for value in table.values()}
+    distinct = set(peaks).union(*(table.values() for table in tables.values()))
     denominator = math.lcm(*{value.denominator for value in distinct})
     divisor = math.gcd(*(int(value * denominator) for value in distinct)) or 1
     unit = Fraction(divisor, denominator)
-    largest = max(cap * horizon, sum(max(table.values()) for table in tables[: len(capacities)]))
+    largest = max(cap * horizon, sum(peaks[: len(capacities)]))
     error = 0
     if largest > _LARGEST_TOTAL * unit:
         digits = math.log10(math.ceil(largest * denominator)) - math.log10(_LARGEST_TOTAL * denominator)
         unit = Fraction(10) ** math.ceil(digits + 1e-9)
-        inexact = [any(value % unit for value in table.values()) for table in tables]
+        inexact = [
+            any(value % unit for value in (tables[level].values() if level in tables else (peak,)))
+            for level, peak in enumerate(peaks)
+        ]
         owners = [*range(len(capacities)), *(arc for arc, _ in reduced)]
         error = len({arc for arc, lossy in zip(owners, inexact, strict=True) if lossy})
-    units = {value: value * unit.denominator // unit.numerator for value in distinct}
+    size, parts = unit.as_integer_ratio()
 
     values: list[int] = []
     offset, stride = [], []
-    for (given, _), table in zip(shapes, tables, strict=True):
+    for level, (given, _) in enumerate(shapes):
         offset.append(len(values))
-        if isinstance(given, tuple) and len(set(table.values())) > 1:
-            scaled = {value: units[left] for value, left in table.items()}
+        if isinstance(given, tuple) and len(set(tables[level].values())) > 1:
+            scaled = {value: left * parts // size for value, left in tables[level].items()}
             values += map(scaled.__getitem__, given)
             stride.append(1)
         else:
-            values.append(units[next(iter(table.values()))])
+            values.append(peaks[level] * parts // size)
             stride.append(0)
     return Levels(ints(values), ints(offset), ints(stride)), Scale(unit, error)
 
@@ -112,7 +120,9 @@ def scale_levels(
 def _left(capacity: Number, reduction: Number, cap: Exact) -> Exact:
     if reduction == 1:
         return 0
-    return cap if capacity == math.inf else min(cap, exact(capacity) * (1 - exact(reduction)))
+    if capacity == math.inf:
+        return cap
+    return min(cap, exact(capacity) * (1 - exact(reduction)) if reduction else exact(capacity))
 
 
 def _flow_limit(tail: Sequence[int], head: Sequence[int], capacities: Sequence[PerPeriod]) -> Exact:

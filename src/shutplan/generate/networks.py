@@ -17,7 +17,7 @@ def series_parallel(
     max_capacity: int = 100,
     seed: int = 0,
 ) -> Problem:
-    """A series-parallel network, grown by splitting random arcs. `jobs` of its arcs have one (default: all)."""
+    """A series-parallel network, grown by splitting random arcs. `jobs` of them have a job, or all."""
     require_at_least(arcs=(arcs, 1), max_capacity=(max_capacity, 1))
     rng = random.Random(seed)
     ends = [("s", "t")]

@@ -22,7 +22,7 @@ _POLL_SECONDS = 0.02
 
 
 def best_pairs(gain: NDArray[np.int64], count: int | None) -> Pairs:
-    """Exactly `count` disjoint pairs of greatest total gain; for None, the most pairs among the best of all."""
+    """The `count` disjoint pairs of greatest total gain; for None, the largest of the best matchings."""
     import rustworkx
 
     jobs = len(gain)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shutplan.flow.compiled import Ints, ints, kernel
+from shutplan.flow.by_reference import by_reference
+from shutplan.flow.compiled import Ints, inner_kernel, ints, kernel
 from shutplan.flow.instance import Instance, Lags, Loads
 from shutplan.flow.maxflow import Flow, Graph, max_flow, new_flow, set_capacity
 from shutplan.flow.network import Outages
@@ -19,13 +20,14 @@ from shutplan.flow.scaling import Levels, level_at
 from shutplan.structured import unit_jobs
 from shutplan.structured.first_plan import offer_first_plan
 
-_STEPS_PER_CALL = 2_000_000
-_WORK_PER_STEP = 5e-9
+_STEPS_PER_CALL = 1_000_000
+_WORK_PER_STEP = 1e-8
 _MEMO_SIZE = 1 << 17
 _MEMO_OUTAGES = 62  # one bit each
 _DEPTH, _TOTAL, _MOVES_LEFT, _BEST, _STEPS = range(5)
 
 
+@by_reference
 class _Rules(NamedTuple):
     order: Ints  # the task placed at each depth
     earliest: Ints
@@ -39,6 +41,7 @@ class _Rules(NamedTuple):
     changing: Ints  # the arcs that have a job or vary over time
 
 
+@by_reference
 class _State(NamedTuple):
     counters: Ints
     starts: Ints  # ABSENT until placed
@@ -193,7 +196,7 @@ def _explore(
                 state.best[other] = starts[other]
 
 
-@kernel
+@inner_kernel
 def _allowed(loads: Loads, lags: Lags, rules: _Rules, state: _State, task: int, start: int) -> bool:
     """Whether a start keeps every rule with the tasks placed so far, and is no mirror image of another."""
     if rules.twin[start] >= 0 and state.opened[rules.twin[start]] == 0:
@@ -214,7 +217,7 @@ def _allowed(loads: Loads, lags: Lags, rules: _Rules, state: _State, task: int, 
     return moves <= state.counters[_MOVES_LEFT]
 
 
-@kernel
+@inner_kernel
 def _book(
     outages: Outages, loads: Loads, rules: _Rules, state: _State, task: int, start: int, sign: int
 ) -> None:
@@ -231,7 +234,7 @@ def _book(
                 state.running[period] ^= 1 << outage
 
 
-@kernel
+@inner_kernel
 def _period_flow(
     network: tuple[Graph, Levels, Outages], rules: _Rules, state: _State, flow: Flow, period: int
 ) -> int:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shutplan.flow.compiled import Flags, Ints, ints, kernel
+from shutplan.flow.compiled import Flags, Ints, inner_kernel, ints, kernel
 from shutplan.flow.maxflow import Flow, Graph, in_cut, max_flow, new_flow, set_capacity
 from shutplan.flow.run import Run
 from shutplan.structured import unit_jobs
@@ -64,7 +64,7 @@ def _fill_row(
     table: Ints,
     halt: Flags,
 ) -> int:
-    """Finish the pairs with earlier tasks. For later ones leave bounds: low above the diagonal, high below."""
+    """Finish the pairs with earlier tasks. Leave bounds for the rest: low above the diagonal, high below."""
     single, trial = flows
     value = alone[task] = _shut(graph, closures, single, task)
     for arc in range(len(single.capacity)):
@@ -89,7 +89,7 @@ def _fill_row(
     return repairs
 
 
-@kernel
+@inner_kernel
 def _shut(graph: Graph, closures: _Closures, flow: Flow, task: int) -> int:
     for index in range(closures.first[task], closures.first[task + 1]):
         arc = closures.arc[index]
@@ -97,7 +97,7 @@ def _shut(graph: Graph, closures: _Closures, flow: Flow, task: int) -> int:
     return max_flow(graph, flow)
 
 
-@kernel
+@inner_kernel
 def _bounds(graph: Graph, closures: _Closures, flow: Flow, task: int, value: int) -> tuple[int, int]:
     """The least and most that a maximum flow of `value` can become when a task runs as well."""
     low = high = value

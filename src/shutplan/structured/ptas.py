@@ -13,7 +13,7 @@ from shutplan.structured import all_at_once, fptas, unit_jobs
 
 
 def why_not(instance: Instance, epsilon: float | None = None) -> str | None:
-    """The condition that fails, if any. One of them depends on epsilon, and is tested only if that is given."""
+    """The condition that fails, if any. The one that depends on epsilon is tested only if that is given."""
     if reason := unit_jobs.why_limited(instance):
         return reason
     if (

@@ -25,7 +25,7 @@ _DEFAULT_MEGABYTES = 1024
 _COPIES = 8  # of a list, at the peak of joining and sorting it
 _WIDEST = 1 << 20  # sorting a longer list would hold up a stop for more than a second
 _GROWTH = 16
-_WORK_PER_STEP = 6e-9
+_WORK_PER_STEP = 8e-9
 _WORK_PER_JOIN = 8e-5
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shutplan.flow.compiled import Ints, ints, kernel
+from shutplan.flow.compiled import Ints, inner_kernel, ints, kernel
 
 LEFT_ROW, RIGHT_ROW, PLACE, PAIRINGS, ROWS, STEPS, CUT_SHORT = range(7)
 
@@ -110,12 +110,12 @@ def join_some(left: Ints, right: Ints, step: Step, scratch: Scratch, out: Ints, 
     counters[LEFT_ROW], counters[RIGHT_ROW], counters[PLACE], counters[STEPS] = first, second, place, steps
 
 
-@kernel
+@inner_kernel
 def _joined(one: int, other: int, step: Step) -> int:
     return min(step.clip, one + other if step.parallel else min(one, other))
 
 
-@kernel
+@inner_kernel
 def _begin_pair(left: Ints, right: Ints, scratch: Scratch) -> None:
     """Find the runs of equal entries on both sides. The last place of `kind_entry` counts the kinds."""
     periods = len(scratch.choice) - 1
@@ -139,7 +139,7 @@ def _begin_pair(left: Ints, right: Ints, scratch: Scratch) -> None:
     scratch.counters[PAIRINGS] = 0
 
 
-@kernel
+@inner_kernel
 def _add_vector(
     left: Ints, right: Ints, first: int, second: int, step: Step, scratch: Scratch, out: Ints, table: Ints
 ) -> None:
@@ -181,7 +181,7 @@ def _add_vector(
 
 
 def undominated(rows: Ints, periods: int) -> tuple[Ints, int]:
-    """The rows less those that another matches in every j and matches or beats in every z; and the steps taken.
+    """The rows for which no other has the same j and at least the same z; and the steps taken.
 
     In a long list each row is compared only with its neighbours. A dominated row that stays does no harm.
     """
