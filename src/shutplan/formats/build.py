@@ -8,7 +8,7 @@ from typing import Any
 
 from shutplan.formats import ranges
 from shutplan.formats.draft import Draft
-from shutplan.formats.timing import Timeline, calendar_of, is_timed
+from shutplan.formats.timing import NoCalendar, Timeline, calendar_of, is_timed
 from shutplan.model import limits, values
 from shutplan.model.calendar import Calendar
 from shutplan.model.coercion import refuse_too_many, subject
@@ -50,6 +50,7 @@ def build(draft: Draft) -> Problem:
 class _Builder:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
+        self.broken_calendar = False
         self.data = self._known_keys(draft.data, "problem", Fault("problem", None, "", ""))
         if (version := self.data.get("version")) is not None and (version != VERSION or version is True):
             message = f"format version {shown(version)} is not known; this release reads version {VERSION}"
@@ -138,6 +139,7 @@ class _Builder:
             return convert(value)
         except BadValue as bad:
             table, item, key = place
+            self.broken_calendar |= isinstance(bad, NoCalendar)  # once is enough
             self.draft.faults.append(Fault(table, item, key, f"{label} {bad}"))
             return None
 

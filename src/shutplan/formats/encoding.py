@@ -58,10 +58,19 @@ def _unicode(name: str, data: bytes) -> str | None:
         encoding = "utf-16-le" if odd > even else "utf-16-be"
     try:
         return data.decode(encoding)
-    except UnicodeError as error:
-        if encoding == "utf-8":
-            return None
-        raise InputError(f"{name}: damaged text: {error}") from None
+    except UnicodeDecodeError as error:
+        fault = error
+    if encoding == "utf-8" and not _is_mostly_utf8(data):
+        return None
+    line = fault.object[: fault.start].count(b"\n") + 1
+    raise InputError(
+        f"{name}, line {line}: a character is not {encoding[:6].rstrip('-').upper()} like the rest; retype it"
+    )
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data[:1_000_000].decode(errors="replace")
+    return len(re.findall("[\xc0-\u017f]", text)) > text.count("\ufffd")
 
 
 def _code_page(data: bytes) -> str | None:

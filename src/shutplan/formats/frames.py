@@ -7,6 +7,7 @@ from typing import Any
 
 from shutplan.formats.build import KEYS, build
 from shutplan.formats.draft import Notify
+from shutplan.formats.remarks import remarks
 from shutplan.formats.result import result_layouts
 from shutplan.formats.tables.reader import conventions, read_tables
 from shutplan.formats.tables.sheet import Layout, Sheet
@@ -49,7 +50,7 @@ def from_pandas(
     for key, value in given.items():
         draft.override(key, value)
     problem = build(draft)
-    for note in draft.notes if notify else ():
+    for note in (*draft.notes, *remarks(problem)) if notify else ():
         notify(note)  # type: ignore[misc]
     return problem
 

@@ -12,6 +12,7 @@ from shutplan.formats.draft import Draft, Notify
 from shutplan.formats.encoding import decode
 from shutplan.formats.files import FilePath, files_in, read_bytes
 from shutplan.formats.json_problem import is_json, read_json
+from shutplan.formats.remarks import remarks
 from shutplan.formats.tables import csv_files
 from shutplan.formats.tables.reader import conventions, read_job_sheets, read_tables
 from shutplan.formats.tables.roles import role_by_name
@@ -55,7 +56,7 @@ def read(
             reader.replace_jobs(Path(jobs), draft)
         problem = build(draft)
         draft.data.clear()  # or the first collection would walk through all of it
-    for note in draft.notes:
+    for note in (*draft.notes, *remarks(problem)) if notify else ():
         reader.notify(note)
     return problem
 

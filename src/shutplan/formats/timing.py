@@ -25,7 +25,11 @@ _TERM = re.compile(r"(\d{1,9}(?:\.\d{1,20})?|\.\d{1,20})?[ -]*([a-z]+)\.?[ ,]*(?
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::00)?", re.ASCII)
 _PERIODS = re.compile(r"(\d{1,9}) *periods?", re.ASCII | re.IGNORECASE)
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
-_NO_CALENDAR = "needs a calendar, with a start date and a period length"
+_NO_CALENDAR = "needs a calendar: its start (a date) and its period (such as 1d)"
+
+
+class NoCalendar(BadValue):
+    """A date or length of time in a problem without a calendar."""
 
 
 def length_of(value: Any) -> timedelta:
@@ -138,7 +142,7 @@ class Timeline:
             return values.whole(value) - 1
         moment = as_moment(iso_moment(value))
         if self._calendar is None:
-            raise BadValue(f"is a date, {shown(value)}, which {_NO_CALENDAR}")
+            raise NoCalendar(f"is a date, {shown(value)}, which {_NO_CALENDAR}")
         return self._periods_in(moment - self._calendar.start)
 
     def closes(self, value: Any) -> Fraction | int:
@@ -153,5 +157,5 @@ class Timeline:
             return Fraction(periods[1])
         length = length_of(value)
         if self._calendar is None:
-            raise BadValue(f"is a length of time, {shown(value)}, which {_NO_CALENDAR}")
+            raise NoCalendar(f"is a length of time, {shown(value)}, which {_NO_CALENDAR}")
         return Fraction(length // timedelta.resolution, self._calendar.period // timedelta.resolution)

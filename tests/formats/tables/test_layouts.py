@@ -15,7 +15,8 @@ SHORT = "setting,value\nhorizon,4\nsource,mine\nsink,berth\ncalendar start,2027-
     [
         "Setting,Value,Comment\nHorizon,4,weeks\nSource,mine,\nSink,berth; port,\nMax Jobs,2,at once\n"
         "calendar.start,2027-03-01\ncalendar.period,1w\n",
-        "Plan for March\n\nT,4 weeks\nsources,mine\nsink,berth\nsink,port\nK,2\nstart,1 March 2027\nperiod,week\n",
+        "Plan for March\n\nT,4 weeks\nsources,mine\nsink,berth\nsink,port\n"
+        "K,2\nstart,1 March 2027\nperiod,week\n",
         'horizon,source,sink,max_jobs,calendar\n4,mine,"berth, port",2,2027-03-01 7d\n',
         "key,value\nend date,2027-03-28\nsource,mine\nsinks,berth,port\nmax_jobs,2.0\nstart date,46447\n"
         "period length (days),7\n",

@@ -188,3 +188,32 @@ def test_errors_come_at_once_with_their_cells(folder):
 def test_broken_tables(folder, tables, expected):
     (message,) = folder.errors(**tables)
     assert expected in message
+
+
+def test_invisible_differences_do_not_split_a_name(folder):
+    arcs = "```csv\nid,from,to,capacity\nmain\u00a0line\x00,mine,cafe\u0301,\uff11\uff12\nloader,café,berth,8\n```\n"
+    first, second = folder.read(arcs=arcs).arcs
+    assert (first.id, first.head, first.capacity) == ("main line", second.tail, 12)
+
+
+def test_a_stray_byte_does_not_garble_the_rest(folder):
+    (message,) = folder.errors(jobs="id\nSüd\nSüß\n".encode() + b"caf\xe9\n")
+    assert message.startswith("jobs.csv, line 4: a character is not UTF-8")
+
+
+def test_probable_slips_are_remarked_on(folder):
+    arcs = "id,from,to,capacity\nmain line,mine,port,1\nloader,Port,berth,1\n"
+    problem = folder.read(
+        arcs=arcs, resources="name,amount\ncrew,2\nTotal,2", Changes="date,who\n2027-01-01,me"
+    )
+    assert problem.resources == {"crew": 2}
+    assert folder.notes[-2:] == [
+        "'Port' and 'port' look alike, but are different nodes.",
+        "No job uses 'crew'.",
+    ]
+
+
+def test_a_missing_calendar_is_reported_once(folder):
+    jobs = "id,deadline\na,2027-03-04\nb,2027-03-05\n"
+    (message,) = folder.errors(settings="horizon,5\nsource,mine\nsink,berth\n", jobs=jobs)
+    assert "needs a calendar" in message

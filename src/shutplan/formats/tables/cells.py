@@ -111,7 +111,7 @@ class Cells:
 
     def _number(self, cell: Any, *, whole: bool = False) -> int | float | None:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
-            return int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53 else cell
+            return numbers.plainest(cell)
         if not isinstance(cell, str):
             return None
         refuse_error_value(cell)

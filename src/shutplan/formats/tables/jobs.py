@@ -34,7 +34,7 @@ class JobTable:
             table.disown("planned_end")
         self.jobs: list[dict[str, Any]] = []
         self.ids = Ids(())
-        self.readable = not table.rows or table.vet_headings(["id"])
+        self.readable = table.vet_headings(["id"])
 
     def _list_columns(self) -> dict[str, list[int]]:
         """A list may run over numbered columns: arc 1, arc 2."""

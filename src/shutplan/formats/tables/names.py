@@ -10,10 +10,10 @@ from typing import Any
 
 from shutplan.model.values import BadValue
 
-BLANKS = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "none", "null", "nil", "nan"})
+BLANKS = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "none", "null", "nil"})
 TOTALS = frozenset({"total", "totals", "total:", "grand total", "sum"})
-COMMENT = re.compile(r"#+ \D")
-_PADDING = " \t\r\n\u00a0\u2007\u202f\u3000\u200b\u200e\u200f\ufeff"
+COMMENT = re.compile(r"#+ \D|```")
+_PADDING = "\x00 \t\r\n\u00a0\u2007\u202f\u3000\u200b\u200e\u200f\ufeff"
 _GUARDED = re.compile(r"'([=+\-@\d].*)|=\"([^\"]*)\"", re.DOTALL)
 _NUMERIC = re.compile(r"\d{1,30}(?:[.,]\d{1,30})?(?:[eE][+-]?\d{1,2})?", re.ASCII)
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|UNCALCULATED)!)")
@@ -22,8 +22,11 @@ _SEPARATORS = (r"[;\n]", r"\|", ",", r"[;,|\n]", r"\s*[;,|\n+&/]\s*|\s+and\s+", 
 
 
 def trimmed(cell: Any) -> Any:
-    """A cell without the space around it."""
-    return cell.strip(_PADDING) if type(cell) is str else cell
+    """A cell without what cannot be seen: space around it, no-break spaces, accents stored apart."""
+    if type(cell) is not str:
+        return cell
+    text = cell.strip(_PADDING)
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\u00a0", " ")
 
 
 def read_name(cell: Any) -> str:
@@ -78,7 +81,7 @@ def write_names(names: Collection[str], known: Collection[str]) -> str | None:
 def quoted(value: Any) -> str:
     """A value as JSON, which any cell can hold."""
     text = json.dumps(value, ensure_ascii=False)
-    text = text if text.isprintable() else json.dumps(value)
+    text = text if text.isprintable() and text == trimmed(text) else json.dumps(value)
     return text.replace("_x", "\\u005fx")  # Excel reads _x000D_ as an escape
 
 

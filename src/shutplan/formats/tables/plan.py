@@ -29,7 +29,7 @@ def read_plan(sheets: Sequence[Sheet], problem: Problem, draft: Draft, shared: C
     if "start" in columns and "start_date" in columns:
         shared.serial_dates = False if problem.horizon >= 20_000 else None
         shared.date_order = shared.date_order or _order_that_agrees(table, problem)
-    table.drop_footer(_STARTS)
+    table.drop_footer(())
     ids = table.read(columns["job"], Ids(job.id for job in problem.jobs).one, "?", names=True)
     timeline = Timeline(problem.calendar)
 

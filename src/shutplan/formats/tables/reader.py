@@ -18,7 +18,7 @@ from shutplan.formats.tables.table import Table, find_header
 from shutplan.formats.tables.vocabulary import ARCS, JOBS, LINKS, NODES, SERIES, TABLES
 from shutplan.model.errors import InputError
 from shutplan.model.values import BadValue
-from shutplan.model.wording import listed, shown
+from shutplan.model.wording import listed
 
 _SERIES_TABLES = ("resources", "availability", "capacities", "max_jobs", "periods")
 
@@ -105,7 +105,6 @@ class _Reader:
         )
         tails, heads = _without_decimals(tails, heads), _without_decimals(heads, tails)
         arcs, nodes = Ids(filter(None, ids)), Ids(filter(None, tails + heads))
-        self._note_lookalikes(table, nodes)
         series = Series(draft, self.shared, arcs, nodes)
         series.read_period_columns(table, [name and ("arc", name) for name in ids])
         self._read_series(series)
@@ -126,15 +125,6 @@ class _Reader:
             Ids([*nodes.known, *(node["id"] for node in draft.data["nodes"] if node["id"])])
         )
         self._read_jobs(arcs, nodes, given.get("resources", draft.data["resources"]))
-
-    def _note_lookalikes(self, table: Table, nodes: Ids) -> None:
-        first: dict[str, str] = {}
-        for name in nodes.known:
-            other = first.setdefault(re.sub(r"\s|^0+|\.0+$", "", name.casefold()), name)
-            if other != name:
-                self.draft.notes.append(
-                    f"{table.sheet.origin}: {shown(other)} and {shown(name)} are different nodes"
-                )
 
     def _read_series(self, series: Series) -> None:
         draft, settings = self.draft, self.settings

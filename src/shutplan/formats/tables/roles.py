@@ -4,12 +4,22 @@ from collections.abc import Sequence
 
 from shutplan.formats.draft import Draft
 from shutplan.formats.tables.sheet import Sheet
-from shutplan.formats.tables.table import find_header
-from shutplan.formats.tables.vocabulary import ARCS, JOBS, SETTINGS_HEADER, TABLES, squash, words
+from shutplan.formats.tables.table import filled_rows, find_header
+from shutplan.formats.tables.vocabulary import (
+    ARCS,
+    GROUPS,
+    JOBS,
+    LINKS,
+    SERIES,
+    SETTINGS_HEADER,
+    TABLES,
+    squash,
+    words,
+)
 from shutplan.model.wording import shown
 
 _READING_MATTER = ("readme", "notes", "help", "instructions", "about", "cover", "plan", "flows", "summary")
-_ONLY_ONE = ("arcs", "jobs", "nodes")
+_ONLY_ONE = ("arcs", "jobs", "nodes", "settings")
 
 
 def role_by_name(name: str) -> str | None:
@@ -28,33 +38,39 @@ def _role_by_header(sheet: Sheet) -> str | None:
     return "jobs" if "id" in keys and keys & {"arcs", "assets"} else None
 
 
+def _fits(sheet: Sheet, role: str) -> bool:
+    """Whether a sheet with a loose name, such as "Rules" or "Changes", has the header of an optional table."""
+    vocabularies = {"groups": GROUPS, "uses": LINKS, "after": LINKS, "periods": SERIES, "capacities": SERIES}
+    if role not in vocabularies or squash(sheet.name) == role:
+        return True
+    keys = find_header(sheet, vocabularies[role])[1]
+    return len(keys) > 1 or (keys == {"period"} and squash(sheet.name) != "changes")
+
+
 def assign_roles(sheets: Sequence[Sheet], draft: Draft) -> dict[str, list[Sheet]]:
     """The sheets for each table: by name, or for a main table that no name announces, by header."""
     roles: dict[str, list[Sheet]] = {}
     unknown = []
     for sheet in sorted(sheets, key=lambda sheet: (TABLES.meaning(sheet.name) or ("", 1000))[1]):
-        role = TABLES.key(sheet.name)
-        if role is None and (loosely := role_by_name(sheet.name)) not in roles:
-            role = loosely
-        if role is None or (role in _ONLY_ONE and role in roles and squash(sheet.name) != role):
-            unknown.append(sheet)
-        elif role in _ONLY_ONE and role in roles:
+        role, exact = role_by_name(sheet.name), TABLES.key(sheet.name) is not None
+        if role in roles and role in _ONLY_ONE and squash(sheet.name) == role:
             draft.complain(
                 f"{sheet.origin}: a second {role} table, beside {roles[role][0].origin}; remove one"
             )
+        elif role is None or (role in roles and (role in _ONLY_ONE or not exact)) or not _fits(sheet, role):
+            unknown.append(sheet)
         else:
             roles.setdefault(role, []).append(sheet)
+            draft.notes += [] if exact else [f"{sheet.origin}: read as the {role} table"]
     for sheet in unknown:
-        if squash(sheet.name) in _READING_MATTER or not any(cell != "" for row in sheet.rows for cell in row):
-            continue
-        if (role := TABLES.misspelt(sheet.name)) and role not in roles:
-            draft.complain(f"{sheet.origin}: unknown table {shown(sheet.name)}; did you mean {shown(role)}?")
-        elif (role := _role_by_header(sheet)) and role not in roles:
+        if (role := _role_by_header(sheet)) and role not in roles and not TABLES.misspelt(sheet.name):
             draft.notes.append(f"{sheet.origin}: read as the {role} table")
-        else:
-            draft.notes.append(
-                f"{sheet.origin}: not read; it is not one of the tables, or that table is given already"
-            )
+            roles[role] = [sheet]
+        elif squash(sheet.name) in _READING_MATTER or next(filled_rows(sheet), None) is None:
             continue
-        roles[role] = [sheet]
+        elif role_by_name(sheet.name) is None and (role := TABLES.misspelt(sheet.name)) and role not in roles:
+            draft.complain(f"{sheet.origin}: unknown table {shown(sheet.name)}; did you mean {shown(role)}?")
+            roles[role] = [sheet]
+        else:
+            draft.notes.append(f"{sheet.origin}: not read; it is no known table, or repeats one")
     return roles

@@ -10,7 +10,7 @@ from shutplan.formats import ranges
 from shutplan.formats.draft import Draft
 from shutplan.formats.tables import dates
 from shutplan.formats.tables.cells import Conventions
-from shutplan.formats.tables.names import Ids, read_id, read_name
+from shutplan.formats.tables.names import Ids, read_id
 from shutplan.formats.tables.table import Table
 from shutplan.formats.tables.vocabulary import SETTINGS, squash
 from shutplan.formats.timing import Timeline
@@ -42,6 +42,7 @@ class Series:
         self.ids = {"arc": arcs, "node": nodes}
         self.found: dict[Subject, _Values] = {}
         self._speller = Speller({**arcs.known, **nodes.known})
+        self._resources = Speller(())
 
     def add(self, subject: Subject, value: Any, span: dict[str, Any], place: Callable[[str], str]) -> None:
         """Record a value for a range of periods, or for all if `span` is empty. `place` locates its cells."""
@@ -86,6 +87,8 @@ class Series:
                     spans[column] = int(numbered[1])
             except BadValue as bad:
                 table.complain(None, column, f"the heading {bad}")
+        if len(spans) == 1 and self.shared.horizon != 1:
+            return False  # more likely a column such as "2026"
         for column, period in spans.items():
             found = table.read(table.claim(column), table.cells.number, 0)
             for row, (subject, value) in enumerate(zip(subjects, found, strict=True)):
@@ -95,9 +98,13 @@ class Series:
 
     def read_table(self, table: Table, role: str) -> None:
         """Read rows that give a subject, a range and a value, or a range and a value for each subject."""
+        table.drop_footer(("from", "to", "period"))
         if not table.rows:
             return
         columns = table.columns
+        self._resources = Speller(
+            self.names("resource")
+        )  # of earlier tables: "crew B" is no slip for "crew A"
         keys: list[str] = [key for key in ("arc", "node", "resource", "id") if key in columns]
         if role == "max_jobs" or ("value" not in columns and "period" in columns) or not keys:
             for key in keys:
@@ -183,12 +190,11 @@ class Series:
             return "resource", name
         if SETTINGS.key(name) == "max_jobs":
             return MAX_JOBS
-        resources = self.names("resource")
         if role in ("resources", "availability", "periods") and key in ("resource", "id"):
-            hint = Speller(resources).hint(name)
+            hint = self._resources.hint(name) or (self._speller.hint(name) if role == "periods" else "")
             if not hint or role == "resources":
-                return "resource", read_name(name)
-            table.complain(row, column, f"unknown resource {shown(name)}{hint}")
+                return "resource", name
+            table.complain(row, column, f"unknown name {shown(name)}{hint}")
         else:
             kind = "arc or node" if key == "id" else key
             table.complain(row, column, f"unknown {kind} {shown(name)}{self._speller.hint(name)}")

@@ -5,9 +5,11 @@ import dataclasses
 import itertools
 import re
 from collections.abc import Callable, Collection
+from datetime import date
 from typing import Any, NamedTuple
 
 from shutplan.formats.draft import Draft
+from shutplan.formats.tables import dates
 from shutplan.formats.tables.cells import Cells, Conventions, read_date_order, read_decimal_mark, read_flag
 from shutplan.formats.tables.names import BLANKS, Ids, from_json, read_name
 from shutplan.formats.tables.sheet import Sheet
@@ -180,9 +182,7 @@ def _period(entry: Entry) -> Any:
 
 def _horizon(entry: Entry, dated: bool) -> Any:
     cell = entry.cells[0]
-    if not isinstance(cell, int | float) and re.search(
-        r"\d\W\d+\W\d|[a-z]{3}\W.*\d\d", str(cell), re.IGNORECASE
-    ):
+    if isinstance(cell, date) or (isinstance(cell, str) and not cell.isdigit() and dates.readings(cell)):
         return entry.reader.day(cell)
     return entry.reader.length(cell, unit_of(entry.label) if dated else None)
 

@@ -31,7 +31,9 @@ def filled_rows(sheet: Sheet) -> Iterator[tuple[int, list[Any]]]:
         cells = [trimmed(cell) for cell in row]
         first = next((cell for cell in cells if cell != ""), "")
         remark = (
-            type(first) is str and first.startswith("#") and (blanks == len(row) - 1 or COMMENT.match(first))
+            type(first) is str
+            and first.startswith(("#", "```"))
+            and (blanks == len(row) - 1 or COMMENT.match(first))
         )
         if first != "" and not remark:
             yield position, cells

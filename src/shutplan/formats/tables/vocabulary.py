@@ -122,8 +122,9 @@ TABLES = Vocabulary(
     calendar="",
     nodes="node, node capacities, node limits, junctions",
     resources="resource, crews, crew, teams",
-    availability="resource availability, availabilities, resource calendar, crew availability, blackouts, "
-    "resource ranges, resource limits, resource changes, resource periods, resources by, resource capacity",
+    availability="resource availability, availabilities, resource calendar, crew availability, "
+    "blackouts, resource ranges, resource limits, resource changes, resource periods, resources by, "
+    "resource capacity",
     capacities="capacity, capacity changes, capacity ranges, capacity calendar, arc capacities, arc capacity, "
     "capacity by, capacities by, capacity periods, capacity profile, capacity overrides, deratings",
     max_jobs=f"{_MAX_JOBS}, max jobs by, job limits",
@@ -159,7 +160,7 @@ JOBS = Vocabulary(
     deadline="due, due by, finish by, complete by, end by, done by, "
     "must finish by, must end by, latest finish, "
     "latest end, latest completion, late finish, finish no later than, "
-    "window end, window close, window closes",
+    "window end, window to, window close, window closes",
     reduction="capacity reduction, derate, derating, capacity loss, capacity lost, loss, share lost",
     uses="use, resources, resource, resource use, resource usage, resources used, needs, requires",
     after="predecessors, predecessor, depends on, dependencies, dependency, follows, after jobs, after job, "
