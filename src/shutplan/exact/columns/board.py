@@ -1,0 +1,69 @@
+"""What the proof and the searches share."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shutplan.exact.columns.layout import NONE, Grain, Layout, Sets
+from shutplan.flow.compiled import Floats, Ints, ints
+from shutplan.flow.run import Run
+from shutplan.search.sets.rules import Rules
+
+
+class Generated(NamedTuple):
+    """Where column generation ended."""
+
+    prices: Ints
+    bound: int  # the cost that these prices prove
+    sets: Sets  # the master's last columns
+    shares: Floats
+
+
+class Board:
+    """The run in terms of sets and losses. Only `root` changes: the proof sets it, once."""
+
+    def __init__(self, run: Run, rules: Rules, order: Ints) -> None:
+        free = run.instance.free_flows
+        self.run, self.rules = run, rules
+        self.total = int(free.sum())
+        self.grain = Grain.for_flow(int(free.max()))
+        self.stand_in_cost = self.grain.cost(self.total + 1)
+        self.layout = Layout(order, len(order), np.bincount(rules.kind_of), rules.most)
+        self.width = int(rules.most.max())
+        self.root: Generated | None = None
+
+    def no_sets(self) -> Sets:
+        """An empty list of sets."""
+        return Sets(np.zeros((0, self.width), np.int64), ints([]), ints([]))
+
+    def target(self) -> int:
+        """The loss to beat: the best plan's, or more than any plan can lose."""
+        return self.total - self.run.value
+
+    def prove(self, loss: int) -> None:
+        """Report that every plan loses at least this much."""
+        self.run.tighten(max(-1, self.total - loss))
+
+    def sets_of(self, plan: Ints) -> Sets:
+        """The sets of a plan that keeps the rules, without the empty ones."""
+        instance = self.run.instance
+        jobs = plan.argsort(kind="stable")
+        periods = plan[jobs]
+        members = np.full((instance.horizon, self.width), NONE)
+        members[periods, np.arange(len(jobs)) - periods.searchsorted(periods)] = jobs
+        sets = Sets(ints(members), self.rules.kind_of, instance.free_flows - instance.flows(plan))
+        return sets.take(members[:, 0] != NONE)
+
+    def offer(self, sets: Sets) -> None:
+        """Offer the run the plan that is made of these sets, if it is better."""
+        if sets.loss.sum() >= self.target():
+            return
+        plan = np.zeros(self.layout.jobs + 1, np.int64)
+        for kind in np.unique(sets.kind):
+            members = sets.members[sets.kind == kind]
+            plan[members] = np.flatnonzero(self.rules.kind_of == kind)[: len(members), None]
+        self.run.offer(plan[:-1])
+
+    def reduced_costs(self, layout: Layout, sets: Sets, prices: Ints) -> Ints:
+        """What each set costs beyond its prices."""
+        return self.grain.costs(sets.loss) - prices[layout.rows(sets)].sum(axis=1)

@@ -1,0 +1,199 @@
+"""Simulated annealing over sets: moves, swaps and chains of three."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from shutplan.flow.compiled import Ints, inline_kernel, ints, kernel
+from shutplan.search.sets.losses import Flows, Losses, lower_loss, true_loss, whole
+from shutplan.search.sets.rules import Rules, hold
+
+_NOBODY = -1
+_STEPS_PER_MOVE = 50
+
+
+class Split(NamedTuple):
+    """A plan as the set of each period. Sets never outgrow `most`, but may break other rules."""
+
+    period: Ints  # by job
+    members: Ints  # by period and place
+    size: Ints
+    loss: Ints
+    used: Ints  # by period and resource
+    best: Ints  # the best `period` seen that keeps the rules
+    totals: Ints  # see below
+
+
+LOSS, EXCESS, BEST_LOSS, RANDOM = range(4)
+NO_PLAN = 2**62
+
+
+class Chain(NamedTuple):
+    """Each link's job leaves its period for that of the next link, and the last for that of the first."""
+
+    job: Ints
+    period: Ints
+    loss: Ints
+
+
+def new_split(rules: Rules, losses: Losses, flows: Flows, period: Ints, seed: int) -> Split:
+    """The working state for a plan whose sets are not too large."""
+    horizon = len(rules.kind_of)
+    split = Split(
+        period.copy(),
+        np.zeros((horizon, int(rules.most.max()) + 1), np.int64),
+        np.zeros(horizon, np.int64),
+        np.zeros(horizon, np.int64),
+        np.zeros((horizon, rules.limit.shape[1]), np.int64),
+        period.copy(),
+        ints([0, 0, NO_PLAN, seed | 1]),
+    )
+    _fill(rules, losses, flows, split)
+    return split
+
+
+def new_chain() -> Chain:
+    """Scratch space for `anneal`."""
+    return Chain(*(np.zeros(3, np.int64) for _ in Chain._fields))
+
+
+@kernel
+def _fill(rules: Rules, losses: Losses, flows: Flows, split: Split) -> None:
+    for job in range(len(split.period)):
+        split.totals[EXCESS] += _replace(rules, split, split.period[job], whole(_NOBODY), job)
+    for period in range(len(split.size)):
+        kind, members, size = rules.kind_of[period], split.members[period], split.size[period]
+        lower = lower_loss(losses, kind, members, size)
+        split.loss[period] = true_loss(losses, flows, kind, members, size, lower)
+        split.totals[LOSS] += split.loss[period]
+    if split.totals[EXCESS] == 0:
+        split.totals[BEST_LOSS] = split.totals[LOSS]
+
+
+@kernel
+def anneal(
+    rules: Rules,
+    losses: Losses,
+    flows: Flows,
+    split: Split,
+    chain: Chain,
+    ranking: tuple[Ints, Ints],
+    temperature: float,
+    steps: int,
+) -> None:
+    """Try moves at one temperature until `steps` more are counted. Mending a broken rule comes first."""
+    totals = split.totals
+    steps += losses.steps[0]
+    while losses.steps[0] < steps:
+        losses.steps[0] += _STEPS_PER_MOVE
+        links = _draw_chain(rules, split, chain, ranking)
+        excess = 0
+        for link in range(links):
+            coming = chain.job[link - 1 if link > 0 else links - 1]
+            excess += _replace(rules, split, chain.period[link], chain.job[link], coming)
+        surprise = -math.log((_below(totals, whole(2**30)) + 1) / 2**30)
+        if excess < 0 or (totals[EXCESS] > 0 and surprise > 4 * excess):
+            allowance = NO_PLAN
+        else:
+            allowance = -NO_PLAN if excess > 0 else whole(min(temperature * surprise, 2.0**61))
+        if links and _affordable(rules, losses, flows, split, chain, links, allowance):
+            totals[EXCESS] += excess
+            for link in range(links):
+                totals[LOSS] += chain.loss[link] - split.loss[chain.period[link]]
+                split.loss[chain.period[link]] = chain.loss[link]
+            if totals[EXCESS] == 0 and totals[LOSS] < totals[BEST_LOSS]:
+                totals[BEST_LOSS] = totals[LOSS]
+                for job in range(len(split.best)):
+                    split.best[job] = split.period[job]
+        else:
+            for link in range(links):
+                coming = chain.job[link - 1 if link > 0 else links - 1]
+                _replace(rules, split, chain.period[link], coming, chain.job[link])
+
+
+@inline_kernel
+def _draw_chain(rules: Rules, split: Split, chain: Chain, ranking: tuple[Ints, Ints]) -> int:
+    """Draw two or three jobs, often of a like loss, or free places. Returns how many; 0 for a bad draw."""
+    order, rank = ranking
+    totals, jobs = split.totals, len(order)
+    chain.job[0] = _below(totals, jobs)
+    chain.period[0] = split.period[chain.job[0]]
+    links = 3 if _below(totals, whole(8)) == 0 else 2
+    for link in range(1, links):
+        if links == 3 or _below(totals, whole(2)):
+            reach = 2 + _below(totals, 1 + min(jobs // 4, 50))
+            near = rank[chain.job[0]] - reach + _below(totals, 2 * reach + 1)
+            if near < 0 or near >= jobs:
+                return 0
+            job = order[near]
+            period = split.period[job]
+        else:
+            period = _below(totals, len(split.size))
+            size, most = split.size[period], rules.most[rules.kind_of[period]]
+            if most == 0:
+                return 0
+            place = _below(totals, min(size + 1, most))
+            job = split.members[period, place] if place < size else _NOBODY
+        if period == chain.period[0] or period == chain.period[link - 1]:
+            return 0
+        chain.job[link], chain.period[link] = job, period
+    return links
+
+
+@inline_kernel
+def _affordable(
+    rules: Rules, losses: Losses, flows: Flows, split: Split, chain: Chain, links: int, allowance: int
+) -> bool:
+    """Whether the chain's periods lose at most `allowance` more than before. Cheap bounds go first."""
+    for link in range(links):
+        period = chain.period[link]
+        loss = 0
+        for place in range(split.size[period]):
+            loss = max(loss, losses.single[rules.kind_of[period], split.members[period, place]])
+        chain.loss[link] = loss
+        allowance += split.loss[period] - loss
+    for turn in range(2 * links):
+        if allowance < 0:
+            return False
+        link = turn if turn < links else turn - links
+        period = chain.period[link]
+        kind, members, size = rules.kind_of[period], split.members[period], split.size[period]
+        if turn < links:
+            loss = lower_loss(losses, kind, members, size)
+        else:
+            loss = true_loss(losses, flows, kind, members, size, chain.loss[link])
+        allowance -= loss - chain.loss[link]
+        chain.loss[link] = loss
+    return allowance >= 0
+
+
+@inline_kernel
+def _replace(rules: Rules, split: Split, period: int, leaving: int, coming: int) -> int:
+    """Put one job in another's place; either may be nobody. Returns the change in excess."""
+    kind, members, used = rules.kind_of[period], split.members[period], split.used[period]
+    excess = 0
+    if leaving != _NOBODY:
+        place = 0
+        while members[place] != leaving:
+            place += 1
+        split.size[period] -= 1
+        members[place] = members[split.size[period]]
+        excess += hold(rules, kind, used, leaving, whole(-1))
+    if coming != _NOBODY:
+        members[split.size[period]] = coming
+        split.size[period] += 1
+        split.period[coming] = period
+        excess += hold(rules, kind, used, coming, whole(1))
+    return excess
+
+
+@inline_kernel
+def _below(totals: Ints, limit: int) -> int:
+    """A random number from 0 up to `limit`, by xorshift: signed overflow is undefined in compiled code."""
+    state = totals[RANDOM]
+    state ^= state << 13
+    state ^= (state >> 7) & (2**57 - 1)
+    state ^= state << 17
+    totals[RANDOM] = state
+    return (((state >> 33) & 0x7FFFFFFF) * limit) >> 31

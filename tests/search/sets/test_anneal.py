@@ -1,0 +1,48 @@
+"""The annealer's running totals against real max-flows."""
+
+import numpy as np
+import pytest
+
+from shutplan.flow.compiled import ints
+from shutplan.flow.instance import lower
+from shutplan.flow.run import Run
+from shutplan.generate.networks import chain, mesh
+from shutplan.search.sets.anneal import BEST_LOSS, EXCESS, LOSS, NO_PLAN, anneal, new_chain, new_split
+from shutplan.search.sets.cooling import Annealer, packed, ranked_jobs
+from shutplan.search.sets.losses import new_losses
+from shutplan.search.sets.rules import period_kinds, set_rules
+from tests.support.unit_problems import unit_problem
+
+PROBLEMS = [unit_problem(seed, jobs=9, horizon=6) for seed in range(40)]
+PROBLEMS += [chain(60, 14, 5), mesh(60, 4, (20, 9, 20, 14))]
+
+
+@pytest.mark.parametrize("number", range(len(PROBLEMS)))
+def test_totals_stay_true(number):
+    instance = lower(PROBLEMS[number])
+    rules = set_rules(instance)
+    if rules.most[rules.kind_of].sum() < instance.tasks:
+        return
+    losses, flows = new_losses(instance, rules)
+    order = ranked_jobs(losses)
+    split = new_split(rules, losses, flows, packed(rules, order), number)
+    for temperature in (1000.0, 10.0, 0.1):
+        anneal(rules, losses, flows, split, new_chain(), (order, ints(order.argsort())), temperature, 300_000)
+        assert (split.loss == instance.free_flows - instance.flows(split.period)).all()
+        assert split.totals[LOSS] == split.loss.sum()
+        assert (split.totals[EXCESS] == 0) == instance.keeps_rules(split.period)
+    if split.totals[BEST_LOSS] != NO_PLAN:
+        assert instance.keeps_rules(split.best)
+        assert split.totals[BEST_LOSS] == (instance.free_flows - instance.flows(split.best)).sum()
+
+
+def test_cooling_improves_on_the_first_plan():
+    run = Run(lower(mesh(60, 14, 5)))
+    annealer = Annealer(run, set_rules(run.instance), np.random.default_rng(0))
+    first = run.instance.flows(annealer.plan).sum()
+    assert sum(annealer.cool(0.02)) == pytest.approx(0.02, rel=0.2)
+    assert run.value > first
+
+
+def test_periods_with_equal_limits_are_of_one_kind():
+    assert period_kinds(lower(mesh(14, 5, (4, 3, 4, 5, 3)))).tolist() == [0, 1, 0, 2, 1]
