@@ -96,7 +96,7 @@ def tight(generate, arcs, periods, seed=0):
 
 
 def largest_literal_case(generate, periods, seconds):
-    """Grow the network by a tenth until the literal version runs out of time; the last case that it finished."""
+    """The last case that the literal version finishes in time, as the network grows by a tenth."""
     arcs, last = 2 * periods, None
     while True:
         problem = tight(generate, arcs, periods)

@@ -198,9 +198,8 @@ def _emit(problem: "Problem", out: Path | None, verdict: str | None = None) -> N
         console.print_json(to_dict(problem))
     else:
         write(problem, out)
-        tell(
-            f"Wrote {out}: {len(problem.arcs):,} arcs, {len(problem.jobs):,} jobs, {problem.horizon:,} periods."
-        )
+        size = f"{len(problem.arcs):,} arcs, {len(problem.jobs):,} jobs, {problem.horizon:,} periods"
+        tell(f"Wrote {out}: {size}.")
     limit = problem.max_jobs
     if limit is not None:
         places = sum(limit) if isinstance(limit, tuple) else limit * problem.horizon

@@ -18,6 +18,7 @@ from shutplan.flow.run import Run
 from shutplan.model.errors import InputError
 from shutplan.structured import unit_jobs, vector_lists
 from shutplan.structured.sp_problem import Join, Leaf, SpProblem, Tree
+from shutplan.structured.vector_index import build_index
 from shutplan.structured.vector_lists import CUT_SHORT, LEFT_ROW, ROWS, STEPS, Step
 
 _MEMORY_VARIABLE = "SHUTPLAN_LIST_MEMORY_MB"
@@ -99,7 +100,7 @@ class _Program:
                 lists[index] = self._leaf(node, step)
             else:
                 left, right = lists.pop(node.left), lists.pop(node.right)
-                rows = self._join(left, right, step)
+                rows = self._join(left, right, step, index == len(self.tree) - 1)
                 if rows is None:
                     return None
                 if not len(rows):
@@ -156,25 +157,29 @@ class _Program:
         row[0, self.periods] = min(leaf.during_job, step.clip)
         return row
 
-    def _join(self, left: Ints, right: Ints, step: Step) -> Ints | None:
+    def _join(self, left: Ints, right: Ints, step: Step, root: bool) -> Ints | None:
         run, periods = self.run, self.periods
         columns = 3 * periods + 2
         width = max(1, min(self.width, self.memory // (_COPIES * 8 * columns)))
         step = step._replace(most_pairings=max(width, 2 * periods))
         scratch = vector_lists.new_scratch(periods)
-        counters = scratch.counters
+        counters, index = scratch.counters, build_index(right)
         kept = np.zeros((0, columns), np.int64)
         while counters[LEFT_ROW] < len(left):
-            room = max(64, min(width, 4 * (len(kept) + len(left) + len(right))))
+            room = 64 if root else max(64, min(width, 4 * (len(kept) + len(left) + len(right))))
             out, table = np.empty((room, columns), np.int64), np.full(2 << room.bit_length(), -1, np.int64)
             counters[ROWS] = 0
             while counters[LEFT_ROW] < len(left) and counters[ROWS] < room:
                 if run.should_stop():
                     return None
-                vector_lists.join_some(left, right, step, scratch, out, table)
+                vector_lists.join_some(left, index, step, scratch, out, table)
                 run.spend(_WORK_PER_STEP * int(counters[STEPS]))
             kept, steps = vector_lists.undominated(np.concatenate([kept, out[: counters[ROWS]]]), periods)
             run.spend(_WORK_PER_JOIN + _WORK_PER_STEP * steps)
+            if root and len(kept):  # only the best matters here, and it sets the bar for the rest
+                totals = kept[:, periods : 2 * periods].sum(axis=1)
+                kept, bar = kept[[totals.argmax()]], int(totals.max()) + 1
+                step = step._replace(least_useful=bar, least_total=bar)
             if len(kept) > width or counters[CUT_SHORT]:
                 self.complete = False
                 self.out_of_memory |= width < self.width
@@ -183,7 +188,7 @@ class _Program:
                 useful = np.minimum(flows, step.useful).sum(axis=1)
                 best = np.lexsort((-flows.sum(axis=1), -useful))[:width]
                 step = step._replace(least_useful=max(step.least_useful, int(useful[best[-1]])))
-                kept = kept[best]
+                kept = kept[np.sort(best)]
         return kept
 
     def _plan(self, row: int) -> Ints:

@@ -10,11 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from shutplan.flow.compiled import Ints, inner_kernel, ints, kernel
+from shutplan.structured.vector_index import Index
 
-LEFT_ROW, RIGHT_ROW, PLACE, PAIRINGS, ROWS, STEPS, CUT_SHORT = range(7)
+LEFT_ROW, RIGHT_ROW, PLACE, TRIES, ROWS, STEPS, CUT_SHORT = range(7)
 
 _STEPS_PER_CALL = 4_000_000
 _COMPARISONS = 20_000_000
+_SCRAMBLE = 0x2545F4914F6CDD1D
 
 
 class Step(NamedTuple):
@@ -47,28 +49,48 @@ def new_scratch(periods: int) -> Scratch:
 
 
 @kernel
-def join_some(left: Ints, right: Ints, step: Step, scratch: Scratch, out: Ints, table: Ints) -> None:
-    """Go on adding joined vectors to `out` until it is full, a while has passed or the left rows run out.
+def join_some(left: Ints, right: Index, step: Step, scratch: Scratch, out: Ints, table: Ints) -> None:
+    """Go on adding joined vectors to `out` until it is full, a while has passed or the left rows run out."""
+    counters, periods = scratch.counters, len(step.limits)
+    first, second, place = counters[LEFT_ROW], counters[RIGHT_ROW], counters[PLACE]
+    counters[STEPS] = 0
+    while first < len(left) and counters[ROWS] < len(out) and counters[STEPS] < _STEPS_PER_CALL:
+        one, other, summary = left[first], right.rows[second], right.source[second] < 0
+        if place < 0:
+            _begin_pair(one, other, scratch)
+            place = 0
+        place = _next_pairing(one, other, step, scratch, place)
+        row = out[counters[ROWS]]
+        promising = place == periods and _write_vector(one, other, step, scratch, row)
+        if promising and not summary and _is_new(out, counters[ROWS], table):
+            row[2 * periods], row[2 * periods + 1] = first, right.source[second]
+            counters[ROWS] += 1
+        counters[STEPS] += 3 * periods
+        place = min(place, periods - 1)
+        exhausting = counters[TRIES] > step.most_pairings * 2 * periods
+        if place < 0:
+            second = right.beyond[second]
+        elif exhausting or (promising and summary):
+            counters[CUT_SHORT] |= not summary
+            second, place = second + 1, -1
+        if second == len(right.rows):
+            first, second = first + 1, 0
+    counters[LEFT_ROW], counters[RIGHT_ROW], counters[PLACE] = first, second, place
+
+
+@inner_kernel
+def _next_pairing(left: Ints, right: Ints, step: Step, scratch: Scratch, place: int) -> int:
+    """Change the choice at `place` and go on. Returns T for a pairing, -1 for no more, or where it paused.
 
     Instead of all T! permutations, each distinct way to pair the two multisets of entries is made once:
     along a run of equal left entries, the kinds of right entries never go back.
     """
-    counters, choice, unused, kind_entry = (
-        scratch.counters,
-        scratch.choice,
-        scratch.unused,
-        scratch.kind_entry,
-    )
+    choice, unused, shortfall = scratch.choice, scratch.unused, scratch.shortfall
     periods = len(step.limits)
     allowance = periods * step.useful - step.least_useful
-    first, second, place = counters[LEFT_ROW], counters[RIGHT_ROW], counters[PLACE]
-    steps = 0
-    while first < len(left) and counters[ROWS] < len(out) and steps < _STEPS_PER_CALL:
-        steps += 1
-        if place < 0:
-            _begin_pair(left[first], right[second], scratch)
-            steps += periods
-            place = 0
+    tries = 0
+    while 0 <= place < periods and tries < 8 * periods:
+        tries += 1
         kind = choice[place]
         if kind >= 0:
             unused[kind] += 1
@@ -76,38 +98,26 @@ def join_some(left: Ints, right: Ints, step: Step, scratch: Scratch, out: Ints, 
             kind = choice[place - 1] - 1
         kind += 1
         supply = 0
-        for later in range(kind, kind_entry[periods]):
+        for later in range(kind, scratch.kind_entry[periods]):
             supply += unused[later]
-        found = False
-        while not found and supply >= scratch.run_end[place] - place:
-            if unused[kind]:
-                entry = kind_entry[kind]
-                flow = _joined(left[first, periods + place], right[second, periods + entry], step)
-                scratch.shortfall[place + 1] = scratch.shortfall[place] + max(0, step.useful - flow)
-                fits = left[first, place] + right[second, entry] <= step.limits[0]
-                found = fits and scratch.shortfall[place + 1] <= allowance
-            if not found:
-                supply -= unused[kind]
-                kind += 1
-        if found:
-            choice[place] = kind
+        while supply >= scratch.run_end[place] - place:
+            entry = scratch.kind_entry[kind]
+            if unused[kind] and left[place] + right[entry] <= step.limits[0]:
+                flow = _joined(left[periods + place], right[periods + entry], step)
+                shortfall[place + 1] = shortfall[place] + max(0, step.useful - flow)
+                if shortfall[place + 1] <= allowance:
+                    break
+            supply -= unused[kind]
+            kind += 1
+        if supply >= scratch.run_end[place] - place:
+            choice[place], choice[place + 1] = kind, -1
             unused[kind] -= 1
-        if found and place + 1 < periods:
             place += 1
-            choice[place] = -1
-        elif found:
-            _add_vector(left, right, first, second, step, scratch, out, table)
-            steps += 3 * periods
         else:
             place -= 1
-        counters[PAIRINGS] += 1
-        if place >= 0 and counters[PAIRINGS] > step.most_pairings * 2 * periods:
-            counters[CUT_SHORT], place = 1, -1
-        if place < 0:
-            second += 1
-            if second == len(right):
-                first, second = first + 1, 0
-    counters[LEFT_ROW], counters[RIGHT_ROW], counters[PLACE], counters[STEPS] = first, second, place, steps
+    scratch.counters[TRIES] += tries
+    scratch.counters[STEPS] += tries * (1 + scratch.kind_entry[periods] // 8)
+    return place
 
 
 @inner_kernel
@@ -136,23 +146,20 @@ def _begin_pair(left: Ints, right: Ints, scratch: Scratch) -> None:
         if entry and (left[entry] != left[entry - 1] or left[periods + entry] != left[periods + entry - 1]):
             end = entry
     scratch.choice[0] = -1
-    scratch.counters[PAIRINGS] = 0
+    scratch.counters[TRIES] = 0
 
 
 @inner_kernel
-def _add_vector(
-    left: Ints, right: Ints, first: int, second: int, step: Step, scratch: Scratch, out: Ints, table: Ints
-) -> None:
-    """Write the chosen pairing in standard form, and keep it if it fits the limits and is new."""
+def _write_vector(left: Ints, right: Ints, step: Step, scratch: Scratch, row: Ints) -> bool:
+    """Write the chosen pairing in standard form. Says whether it fits the limits and has enough capacity."""
     periods = len(step.limits)
-    count = scratch.counters[ROWS]
-    row, origins = out[count], 2 * periods + 2
+    origins = 2 * periods + 2
     total = 0
     for place in range(periods):
         entry = scratch.kind_entry[scratch.choice[place]]
-        jobs = left[first, place] + right[second, entry]
+        jobs = left[place] + right[entry]
         jobs = jobs if jobs > step.harmless else 0
-        flow = _joined(left[first, periods + place], right[second, periods + entry], step)
+        flow = _joined(left[periods + place], right[periods + entry], step)
         total += flow
         at = place
         while at and (row[at - 1] < jobs or (row[at - 1] == jobs and row[periods + at - 1] > flow)):
@@ -160,24 +167,29 @@ def _add_vector(
             row[origins + at] = row[origins + at - 1]
             at -= 1
         row[at], row[periods + at], row[origins + at] = jobs, flow, place * periods + entry
-    if total < step.least_total:
-        return
-    code = 0
+    fits = total >= step.least_total
     for place in range(periods):
-        if row[place] > step.limits[place]:
-            return
-        code = (code * 31 + row[place] * 0x632BE59BD9B4E019 + row[periods + place]) * 0x2545F4914F6CDD1D
+        fits &= row[place] <= step.limits[place]
+    return fits
+
+
+@inner_kernel
+def _is_new(out: Ints, row: int, table: Ints) -> bool:
+    """Whether no earlier row has the same vector. If none has, the row enters the hash table."""
+    columns = 2 * (out.shape[1] - 2) // 3
+    code = 0
+    for column in range(columns):
+        code = (code + (code >> 29) + out[row, column]) * _SCRAMBLE
     slot = (code >> 32) & (len(table) - 1)
     while table[slot] >= 0:
         column = 0
-        while column < 2 * periods and out[table[slot], column] == row[column]:
+        while column < columns and out[table[slot], column] == out[row, column]:
             column += 1
-        if column == 2 * periods:
-            return
+        if column == columns:
+            return False
         slot = (slot + 1) & (len(table) - 1)
-    table[slot] = count
-    row[2 * periods], row[2 * periods + 1] = first, second
-    scratch.counters[ROWS] += 1
+    table[slot] = row
+    return True
 
 
 def undominated(rows: Ints, periods: int) -> tuple[Ints, int]:
@@ -188,7 +200,7 @@ def undominated(rows: Ints, periods: int) -> tuple[Ints, int]:
     if len(rows) < 2:
         return rows, 0
     flows = rows[:, periods : 2 * periods]
-    pattern = rows[:, :periods] @ np.full(periods, 0x2545F4914F6CDD1D).cumprod()
+    pattern = rows[:, :periods] @ np.full(periods, _SCRAMBLE).cumprod()
     order = ints(np.lexsort((-flows.sum(axis=1), -flows[:, 0], pattern)))
     reach = 1 if periods <= 2 else max(16, _COMPARISONS // len(rows))
     rows = rows[order]
