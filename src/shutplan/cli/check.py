@@ -42,11 +42,7 @@ def command(
         checked = check(problem, starts, max_moves=max_moves)
         for note in checked.notes:
             console.note(note)
-        if report is not None:
-            from shutplan.report.page import write_report
-
-            write_report(problem, starts, report, max_moves=max_moves)
-            console.note(f"Wrote {report}")
+        options.write_page(problem, starts, report, max_moves)
     if as_json:
         _print_json(checked)
     else:

@@ -13,6 +13,7 @@ from shutplan.model.errors import InputError
 
 if TYPE_CHECKING:
     from shutplan.model.problem import Problem
+    from shutplan.model.result import Result
 
 
 def _option(name: str, metavar: str, text: str) -> Any:
@@ -66,6 +67,17 @@ def load_schedule(path: Path, problem: "Problem", **more: Any) -> dict[str, int]
     from shutplan.formats.schedule import read_schedule
 
     return read_schedule(path, problem, notify=console.note, **more)
+
+
+def write_page(
+    problem: "Problem", plan: "Result | dict[str, int]", path: Path | None, max_moves: int | None
+) -> None:
+    """Write the report, if --report asks for one."""
+    if path is not None:
+        from shutplan.report.page import write_report
+
+        write_report(problem, plan, path, max_moves=max_moves)
+        console.note(f"Wrote {path}")
 
 
 def check_outputs(

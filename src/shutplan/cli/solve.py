@@ -78,7 +78,8 @@ def command(
             for note in result.notes:
                 console.note(note)
             try:
-                _write(problem, result, outs, report, start)
+                _write_plans(problem, result, outs, start)
+                options.write_page(problem, result, report, max_moves)
             finally:
                 _print(problem, result, as_json, rows=not outs or len(problem.jobs) <= _LONG_PLAN)
     if result.throughput is None:
@@ -106,13 +107,12 @@ def _output_seconds(
     seconds += sum(0.1 + 1e-4 * rows for path in outs if path.suffix.lower() in (".xlsx", ".ods"))
     if report is None:
         return lambda check_seconds: seconds
+    drawing = min(4e-4 * len(problem.arcs), 2.0)
     running = sum(job.duration for job in problem.jobs) / problem.horizon
-    return lambda check_seconds: seconds + 0.3 + 1e-4 * rows + (10 + 2 * running) * check_seconds
+    return lambda check_seconds: seconds + 0.3 + 1e-4 * rows + drawing + (10 + 1.5 * running) * check_seconds
 
 
-def _write(
-    problem: "Problem", result: "Result", outs: Sequence[Path], report: Path | None, start: Path | None
-) -> None:
+def _write_plans(problem: "Problem", result: "Result", outs: Sequence[Path], start: Path | None) -> None:
     from shutplan.formats.schedule import write_schedule
 
     for path in outs:
@@ -122,11 +122,6 @@ def _write(
         else:
             write_schedule(problem, result, path)
             console.note(f"Wrote {path}")
-    if report is not None:
-        from shutplan.report.page import write_report
-
-        write_report(problem, result, report)
-        console.note(f"Wrote {report}")
 
 
 def _print(problem: "Problem", result: "Result", as_json: bool, rows: bool) -> None:

@@ -15,7 +15,7 @@ from shutplan.planning.overloads import Overload
 
 Part = TypeVar("Part")
 _SHARE_FOR_SHRINKING = 0.7
-_MANY_JOBS = 30
+_MANY_JOBS = 8
 
 UNEXPLAINED = Conflict("the rules clash, but no time was left to find which")
 
@@ -41,13 +41,14 @@ def conflicts(run: Run, overload: Overload | None) -> Iterator[Conflict]:
             clash = next(filter(clashes, suspects), whole)
             clash = shrink(clash, rules_of(clash), with_rules)
         # Counting has already picked the fewest jobs that overload one limit.
-        if overload is None or len(rules_of(clash)) > 1 or len(clash.problem.jobs) <= _MANY_JOBS:
+        counted = overload is not None and overload.kind in ("fixed", "energy") and len(rules_of(clash)) == 1
+        if not counted or len(clash.problem.jobs) <= _MANY_JOBS:
             by_time = sorted(clash.problem.jobs, key=lambda job: job.window(instance.horizon))
             clash = shrink(clash, by_time, with_jobs)
             clash = shrink(clash, rules_of(clash), with_rules)
         conflict = Conflict(headline(clash), tuple(job.id for job in clash.problem.jobs), rule_lines(clash))
         yield conflict
-        yield replace(conflict, fixes=fixes(whole, clash, feasibility))
+        yield from (replace(conflict, fixes=found) for found in fixes(whole, clash, feasibility))
 
 
 def _suspects(whole: Case, instance: Instance, overload: Overload) -> Iterator[list[Job]]:

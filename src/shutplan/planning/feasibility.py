@@ -34,8 +34,8 @@ class Feasibility:
     def __exit__(self, *exception: object) -> None:
         self._scip.__exit__(*exception)
 
-    def has_plan(self, case: Case) -> bool | None:
-        """True and False are both proved. None means that time ran out."""
+    def has_plan(self, case: Case, *, solver: bool = True) -> bool | None:
+        """True and False are both proved. None means that time ran out, or that it takes the solver."""
         if self.should_stop():
             return None
         instance = lower(*case)
@@ -46,7 +46,7 @@ class Feasibility:
             return True
         if search.complete:
             return False
-        if mip.why_not(instance) or self.should_stop():
+        if not solver or mip.why_not(instance) or self.should_stop():
             return None
         formulation = mip.formulate(instance)
         outcome = self._scip.solve(formulation.program, seconds=_SOLVER_SECONDS)

@@ -1,5 +1,6 @@
 """Changes that resolve a clash. Each is verified by finding a plan once it is made."""
 
+import functools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -24,33 +25,43 @@ class _Change(NamedTuple):
     most: int = 1
 
 
-def fixes(whole: Case, clash: Case, feasibility: Feasibility) -> tuple[str, ...]:
-    """The smallest changes found for a clash. Those that give the whole problem a plan come first."""
-    local = []
-    for change in _changes(whole, clash):
-        size = _smallest(change, clash, 1, feasibility)
-        if size is not None:
-            local.append((change, size))
+def fixes(whole: Case, clash: Case, feasibility: Feasibility) -> Iterator[tuple[str, ...]]:
+    """Ever better lists of changes. One that gives the whole problem a plan displaces those that may not."""
+    changes = list(_changes(whole, clash))
+    partial: dict[int, str] = {}
     complete: list[str] = []
-    partial: list[str] = []
-    for change, size in local:
-        enough = _smallest(change, whole, size, feasibility) if len(complete) < _MOST_FIXES else None
-        if enough is None:
-            partial.append(f"{change.text(size)} (resolves this clash; others may remain)")
-        else:
-            complete.append(change.text(enough))
-    return tuple((complete or partial)[:_MOST_FIXES])
+    # One hard question to the solver could use up all the time, so the easy ones go first.
+    for solver in (False, True):
+        for number, change in enumerate(changes):
+            works = functools.partial(_works, feasibility, solver, change)
+            size = _smallest(functools.partial(works, clash), 1, change.most)
+            if size is None:
+                continue
+            partial[number] = f"{change.text(size)} (resolves this clash; others may remain)"
+            yield tuple(complete or partial.values())[:_MOST_FIXES]
+            size = _smallest(functools.partial(works, whole), size, change.most)
+            if size is not None:
+                complete.append(change.text(size))
+                yield tuple(complete)
+            if len(complete) == _MOST_FIXES:
+                return
+        if complete:
+            return
 
 
-def _smallest(change: _Change, case: Case, least: int, feasibility: Feasibility) -> int | None:
-    def works(size: int) -> bool:
-        return not feasibility.should_stop() and bool(feasibility.has_plan(change.apply(case, size)))
+def _works(feasibility: Feasibility, solver: bool, change: _Change, case: Case, size: int) -> bool:
+    return not feasibility.should_stop() and bool(
+        feasibility.has_plan(change.apply(case, size), solver=solver)
+    )
 
+
+def _smallest(works: Callable[[int], bool], least: int, most: int) -> int | None:
+    """The smallest size found to work, by doubling and then halving the step."""
     if works(least):
         return least
-    if least == change.most or not works(change.most):
+    if least == most or not works(most):
         return None
-    fails, enough, step = least, change.most, 1
+    fails, enough, step = least, most, 1
     while enough - fails > 1:
         size = min(fails + step, (fails + enough) // 2)
         fails, enough, step = (fails, size, step) if works(size) else (size, enough, 2 * step)
