@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from shutplan.model.result import Progress as Progress
     from shutplan.model.result import Result as Result
     from shutplan.model.result import Violation as Violation
+    from shutplan.report.comparison import write_comparison as write_comparison
     from shutplan.report.page import write_report as write_report
     from shutplan.solve import solve as solve
     from shutplan.studies.batch import Case as Case
@@ -61,6 +62,7 @@ _EXPORTS = {
     "solve": ("solve",),
     "exact.export": ("write_program",),
     "analysis.plan": ("Analysis", "analyse"),
+    "report.comparison": ("write_comparison",),
     "report.page": ("write_report",),
     "studies.batch": ("Case", "batch"),
     "studies.journal": ("CaseResult",),

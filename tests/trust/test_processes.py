@@ -48,7 +48,7 @@ def gone(process):
 
 @pytest.fixture
 def solving(hard_file, tmp_path):
-    """Start `shutplan solve`, and wait until SCIP is at work. Gives the process and its children."""
+    """Start `shutplan solve`, and wait for a plan and any solver. Gives the process and its children."""
     started = []
 
     def start(method):
@@ -57,7 +57,8 @@ def solving(hard_file, tmp_path):
         process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
         started.append(process)
         next(line for line in process.stderr if " best " in line and " best - " not in line)
-        return process, eventually(psutil.Process(process.pid).children)
+        children = psutil.Process(process.pid).children
+        return process, eventually(children) if method == "mip" else children()
 
     yield start
     for process in started:

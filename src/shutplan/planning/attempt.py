@@ -127,7 +127,7 @@ class Attempt:
     def _run_method(self, run: Run) -> None:
         try:
             if self.method == "auto":
-                self.method = methods.choose(run.instance)
+                self.method = methods.choose(run.instance, min(self.settings.seconds, run.work_limit))
             if not run.should_stop():
                 methods.load(self.method).solve(run)
         except (InputError, InternalError):

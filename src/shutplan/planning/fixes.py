@@ -29,24 +29,26 @@ def fixes(whole: Case, clash: Case, feasibility: Feasibility) -> Iterator[tuple[
     """Ever better lists of changes. One that gives the whole problem a plan displaces those that may not."""
     changes = list(_changes(whole, clash))
     partial: dict[int, str] = {}
-    complete: list[str] = []
+    complete: dict[int, int] = {}  # sizes, by place in `changes`
+
+    def best() -> tuple[str, ...]:
+        texts = [changes[number].text(size) for number, size in sorted(complete.items())]
+        return tuple(texts or partial.values())[:_MOST_FIXES]
+
     # One hard question to the solver could use up all the time, so the easy ones go first.
     for solver in (False, True):
         for number, change in enumerate(changes):
+            if sum(other < number for other in complete) >= _MOST_FIXES:
+                break
             works = functools.partial(_works, feasibility, solver, change)
-            size = _smallest(functools.partial(works, clash), 1, change.most)
-            if size is None:
+            most = complete.get(number, change.most)
+            if (least := _smallest(functools.partial(works, clash), 1, most)) is None:
                 continue
-            partial[number] = f"{change.text(size)} (resolves this clash; others may remain)"
-            yield tuple(complete or partial.values())[:_MOST_FIXES]
-            size = _smallest(functools.partial(works, whole), size, change.most)
-            if size is not None:
-                complete.append(change.text(size))
-                yield tuple(complete)
-            if len(complete) == _MOST_FIXES:
-                return
-        if complete:
-            return
+            partial[number] = f"{change.text(least)} (resolves this clash; others may remain)"
+            yield best()
+            if (size := _smallest(functools.partial(works, whole), least, most)) is not None:
+                complete[number] = size
+                yield best()
 
 
 def _works(feasibility: Feasibility, solver: bool, change: _Change, case: Case, size: int) -> bool:
