@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 METHODS = {
     "search": "shutplan.search.method",
-    "blocks": "shutplan.exact.blocks",
+    "blocks": "shutplan.exact.blocks.method",
+    "master": "shutplan.exact.master",
     "columns": "shutplan.exact.columns.method",
     "mip": "shutplan.exact.mip",
     "matching": "shutplan.structured.matching",
@@ -35,8 +36,10 @@ def load(name: str) -> ModuleType:
     return importlib.import_module(METHODS[name])
 
 
-def choose(instance: Instance) -> str:
-    """The method that suits an instance's structure."""
+def choose(instance: Instance, seconds: float = 60.0) -> str:
+    """The method that suits an instance's structure and the time allowed."""
     from shutplan.structured.choice import structured_choice
 
-    return structured_choice(instance) or ("blocks" if load("columns").why_not(instance) else "columns")
+    return structured_choice(instance, seconds) or (
+        "blocks" if load("columns").why_not(instance) else "columns"
+    )

@@ -1,5 +1,6 @@
 """Seeded problems that mix every rule and are small enough to enumerate."""
 
+import itertools
 import math
 import random
 
@@ -70,4 +71,53 @@ def small_problem(seed, jobs=5, horizon=7, window=3):
         resources=resources,
         apart=groups(0.25),
         together=groups(0.2),
+    )
+
+
+def long_problem(seed, jobs=45, horizon=130, window=7):
+    """A layered network under every rule, over many blocks. Its planned starts keep the rules."""
+    rng = random.Random(seed)
+    layers = [["s"], ["a", "b"], ["c", "d"], ["t"]]
+    ends = [(tail, head) for near, far in itertools.pairwise(layers) for tail in near for head in far]
+    arcs = [
+        Arc(f"a{n}", *pair, rng.randint(4, 9) * (1 + ("s" in pair or "t" in pair)))
+        for n, pair in enumerate(ends)
+    ]
+    arcs.append(Arc("across", "a", "b", tuple(rng.randint(1, 6) for _ in range(horizon)), two_way=True))
+    work, crew, running = [], [0] * (horizon + 1), [0] * (horizon + 1)
+    for number in range(jobs):
+        duration, uses = rng.randint(2, 7), rng.randint(0, 2)
+        start = rng.randint(1, horizon - duration + 1)
+        first = max(1, start - rng.randint(0, window))
+        before = [job.id for job in work if 0 <= start - job.planned_start - job.duration < 3]
+        work.append(
+            Job(
+                f"j{number}",
+                arcs=tuple(arc.id for arc in rng.sample(arcs, rng.choice([1, 1, 1, 2]))),
+                nodes=(rng.choice("abcd"),) if rng.random() < 0.1 else (),
+                duration=duration,
+                earliest_start=first,
+                latest_start=min(first + window, horizon - duration + 1),
+                reduction=rng.choice([1, 1, 0.5]),
+                uses={"crew": uses},
+                after=tuple(before[:1]) if rng.random() < 0.4 else (),
+                planned_start=start,
+            )
+        )
+        for period in range(start, start + duration):
+            crew[period] += uses
+            running[period] += 1
+    pairs = list(itertools.combinations(work, 2))
+    level = [(a.id, b.id) for a, b in pairs if a.planned_start == b.planned_start]
+    clear = [(a.id, b.id) for a, b in pairs if 0 <= b.planned_start - a.planned_start - a.duration < 2]
+    return Problem(
+        horizon,
+        ("s",),
+        ("t",),
+        tuple(arcs),
+        tuple(work),
+        max_jobs=tuple(max(3, count) for count in running[1:]),
+        resources={"crew": tuple(max(3, held) for held in crew[1:])},
+        apart=tuple(clear[:3]),
+        together=tuple(level[:2]),
     )

@@ -55,6 +55,7 @@ class Scip:
         settings: Mapping[str, Any] | None = None,
         on_solution: Callable[[Floats], None] | None = None,
         on_bound: Callable[[float], None] | None = None,
+        give_up: Callable[[], bool] = lambda: False,
     ) -> Outcome:
         """Solve until done, `seconds` have passed or the run stops, looking only above `cutoff`.
 
@@ -78,7 +79,7 @@ class Scip:
         }
         threading.Thread(target=_write, args=(self._launch().stdin, request), daemon=True).start()
         # SCIP looks at its own limit only between steps, and building the model is not on its clock.
-        while not self._run.should_stop() and self._run.clock.seconds() < deadline + 1:
+        while not self._run.should_stop() and self._run.clock.seconds() < deadline + 1 and not give_up():
             try:
                 kind, *body = self._messages.get(timeout=_POLL_SECONDS)
             except queue.Empty:

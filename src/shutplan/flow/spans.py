@@ -14,6 +14,14 @@ def reach(instance: Instance) -> tuple[Ints, Ints]:
     return instance.earliest[outages.owner] + outages.begin, instance.latest[outages.owner] + outages.end
 
 
+def total_reach(instance: Instance) -> int:
+    """The periods that outages and loads can touch, all added up: the measure of a method's memory."""
+    slack = instance.latest - instance.earliest
+    return sum(
+        int((slack[part.owner] + part.end - part.begin).sum()) for part in (instance.outages, instance.loads)
+    )
+
+
 def spread(begin: Ints, end: Ints) -> tuple[Ints, Ints]:
     """Every whole number of every span, with the index of its span."""
     lengths = np.maximum(end - begin, 0)
@@ -30,6 +38,11 @@ def flows_between(instance: Instance, first: Ints, last: Ints, begin: int, end: 
     sure = sure[since[sure].argsort(kind="stable")]
     flows = flows_under(instance.network, outages.arc[sure], outages.level[sure], since[sure], until[sure])
     return flows[begin:end]
+
+
+def ceiling_total(instance: Instance) -> int:
+    """A simple bound: the throughput under only those outages that no choice of starts avoids."""
+    return int(flows_between(instance, instance.earliest, instance.latest, 0, instance.horizon).sum())
 
 
 def typical_reach(instance: Instance) -> int:

@@ -46,17 +46,24 @@ class Annealer:
             if self._mend(tasks, 200):
                 run.offer(self._table.starts)
 
-    def step(self) -> None:
-        """Anneal a window picked at random, for longer the more often the horizon has been covered."""
+    def anneal_part(self, part: int, parts: int, rounds: int) -> None:
+        """Anneal one of several equal parts of the horizon from the top."""
+        horizon = self._run.instance.horizon
+        self.anneal(horizon * part // parts, horizon * (part + 1) // parts, rounds, 1.0)
+
+    def step(self, centre: int | None = None) -> None:
+        """Anneal a window around a period, for longer the more often the horizon has been covered."""
         horizon, random = self._run.instance.horizon, self._random
         covers = self._windows * 2 * self._reach / horizon
-        length = int(self._reach * random.uniform(1, 3))
-        if random.random() < 0.1 * length / horizon or self._run.instance.max_moves is not None:
-            length = horizon
-        begin = int(random.integers(-length // 2, max(horizon - length // 2, 1))) if length < horizon else 0
+        half = int(self._reach * random.uniform(0.5, 1.5)) + 1
+        if random.random() < 0.1 * half / horizon or self._run.instance.max_moves is not None:
+            half = horizon
+        centre = int(random.integers(horizon)) if centre is None else centre
         rounds = int(min(100 + 50 * covers, 3000) * random.uniform(0.3, 1))
         self._windows += 1
-        self.anneal(max(begin, 0), min(begin + length, horizon), rounds, P.hot * 2 ** random.uniform(-2, 1))
+        self.anneal(
+            max(centre - half, 0), min(centre + half, horizon), rounds, P.hot * 2 ** random.uniform(-2, 1)
+        )
 
     def anneal(self, begin: int, end: int, rounds: int, heat: float, starts: Ints | None = None) -> None:
         """Cool the tasks of a window, from the best plan or from `starts`, and keep what is no worse."""

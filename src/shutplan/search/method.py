@@ -2,7 +2,7 @@
 
 from shutplan.flow.instance import Instance
 from shutplan.flow.run import Run
-from shutplan.flow.spans import flows_between
+from shutplan.flow.spans import ceiling_total
 from shutplan.search.annealer import Annealer
 
 
@@ -13,14 +13,13 @@ def why_not(instance: Instance) -> str | None:
 
 def solve(run: Run) -> None:
     """Search until the limit, or until the plan loses only what no plan can avoid."""
-    instance = run.instance
-    run.tighten(int(flows_between(instance, instance.earliest, instance.latest, 0, instance.horizon).sum()))
+    run.tighten(ceiling_total(run.instance))
 
     def search(worker: int) -> None:
         annealer = Annealer(run, worker)
         while run.plan is None and not run.should_stop():
             annealer.find_plan(1.0)
-        annealer.anneal(0, instance.horizon, 100, 1.0)
+        annealer.anneal_part(worker, run.threads, 100)
         while not run.should_stop():
             annealer.step()
 

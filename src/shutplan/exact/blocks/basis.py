@@ -53,7 +53,7 @@ class Tableau(NamedTuple):
     share: Floats  # by column: its value
     cost: Floats  # by column: its price, perturbed to break ties
     score: Floats  # by column: its cost less what the duals charge
-    column_norm: Floats  # by column: Devex weight
+    column_norm: Floats  # by column: the squared length of its edge, or a guess
 
     row: Ints  # by slot
     period: Ints  # by slot
@@ -61,7 +61,7 @@ class Tableau(NamedTuple):
     tight: Ints
     room: Floats  # by slot: its limit less its items; the room of a lead is its period's flow
     dual: Floats  # by slot
-    slot_norm: Floats  # by slot: Devex weight
+    slot_norm: Floats  # by slot: the squared length of its edge, or a guess
     inverse: Floats  # by extra column and tight row
 
     # Scratch for one step. All of it is zero or false between steps.
@@ -79,6 +79,8 @@ class Tableau(NamedTuple):
     push: Floats  # by tight row
     down: Floats  # by extra column
     pushed: Ints
+    edge: Floats  # by slot
+    overlap: Floats  # by extra column: for it, and for its key
 
 
 @inner_kernel

@@ -17,9 +17,16 @@ from shutplan.exact.blocks.span import Span
 from shutplan.exact.blocks.workspace import new_separator, new_store, new_tableau
 from shutplan.exact.program import Rows, stack_rows
 from shutplan.flow.compiled import Flags, Floats, Ints, ints
+from shutplan.flow.instance import Instance
 from shutplan.flow.run import Run
+from shutplan.flow.spans import typical_loss
 
 _PIVOTS_BETWEEN_CHECKS = 250
+
+
+def flow_scale(instance: Instance) -> float:
+    """The flow that counts as 1 in the linear program. A power of two, so that scaling is exact."""
+    return 2.0 ** round(math.log2(typical_loss(instance)))
 
 
 class Basis(NamedTuple):
@@ -44,7 +51,7 @@ class Relaxation:
         rows = stack_rows(empty_rows(periods + 1), span.rules, known.rows)
         rules = np.full(len(span.rule_period), periods)
         period = np.concatenate([[periods], np.arange(periods), rules, known.row_period])
-        self._fixed_rows = periods + 1 + len(rules)
+        self.fixed_rows = periods + 1 + len(rules)
 
         nudge = min(1e-5, max(0.01 / scale / max(tasks, 1), 1e-7))
         distance = abs(np.arange(len(price)) - span.columns_of(near)[span.task])
@@ -100,7 +107,10 @@ class Relaxation:
         """Drop the rows that are far from tight, and invert the basis afresh."""
         lp, slots = self.lp, self.lp.count[SLOTS]
         close = lp.room[:slots] - lp.room[lp.lead[lp.period[:slots]]] < slack
+        row_norm, column_norm = np.ones(lp.count[STORED]), lp.column_norm.copy()
+        row_norm[lp.row[:slots]] = lp.slot_norm[:slots]
         self.load(self.basis(), lp.row[:slots][close][::-1][: len(lp.row) // 3])
+        lp.slot_norm[: lp.count[SLOTS]], lp.column_norm[:] = row_norm[lp.row[: lp.count[SLOTS]]], column_norm
 
     def optimise(self, cutoff: float) -> tuple[int, float]:
         """Solve the program as it stands, or until its value is clearly below `cutoff`."""
@@ -162,7 +172,7 @@ class Relaxation:
         """Which slots hold rows that speak of earlier periods."""
         lp, periods = self.lp, self.span.periods
         home = lp.rows.period[: lp.count[STORED]].copy()
-        home[periods + 1 : self._fixed_rows] = self.span.rule_period
+        home[periods + 1 : self.fixed_rows] = self.span.rule_period
         return home[np.minimum(lp.row, len(home) - 1)] < period
 
     def flows(self) -> Floats:
@@ -181,7 +191,7 @@ class Relaxation:
         """Make room by dropping rows that have not been tight for long. The bases are renumbered in place."""
         lp, stored = self.lp, self.lp.count[STORED]
         keep = lp.rows.in_use[:stored].copy()
-        keep[: self._fixed_rows] = True
+        keep[: self.fixed_rows] = True
         keep[self._last_tight[:stored].argsort(kind="stable")[-20 * self.span.periods :]] = True
         for basis in bases:
             keep[basis.rows] = True
@@ -212,8 +222,8 @@ class Relaxation:
         """A copy of the graph cuts, and of the flow rows that were tight most recently."""
         self.basis()
         lp, separator = self.lp, self.separator
-        recent = self._last_tight[self._fixed_rows : lp.count[STORED]]
+        recent = self._last_tight[self.fixed_rows : lp.count[STORED]]
         chosen = recent.argsort(kind="stable")[-12 * self.span.periods :]
-        chosen = self._fixed_rows + np.sort(chosen[recent[chosen] > 0])
+        chosen = self.fixed_rows + np.sort(chosen[recent[chosen] > 0])
         cuts = (part.copy() for part in (separator.size, separator.excess, separator.member, separator.drop))
         return Knowledge(self.span, *cuts, self.stored(chosen), lp.rows.period[chosen])

@@ -26,6 +26,7 @@ from shutplan.flow.compiled import Flags, Floats, Ints, inner_kernel, kernel
 OPTIMAL, CUT_OFF, UNFINISHED, STUCK = range(4)
 FEASIBLE = 1e-7
 _PIVOT = 1e-7
+_FLOOR = 0.01
 _TIE = 1e-10
 
 
@@ -45,7 +46,6 @@ def optimise(lp: Tableau, cutoff: float, pivots: int, ratios: Floats, rivals: In
         column, slot, value = _worst(lp)
         if column < 0 and slot < 0:
             return OPTIMAL, objective
-        lp.count[PIVOTS] += 1
         if slot >= 0:
             raise_dual(lp, slot, 1.0)
             raise_dual(lp, lp.lead[lp.period[slot]], -1.0)
@@ -55,6 +55,16 @@ def optimise(lp: Tableau, cutoff: float, pivots: int, ratios: Floats, rivals: In
             lp.steps[column] = -math.copysign(1.0, value)
             lp.steps[column + 1] = math.copysign(1.0, value)
         balance_duals(lp, 0.0)
+        norms, leaving = (lp.slot_norm, slot) if slot >= 0 else (lp.column_norm, column)
+        guess, norm = norms[leaving], 0.0
+        for other in range(1, lp.count[SLOTS]):
+            rate = lp.edge[other] = -lp.dual_rate[other] if value > 0 else lp.dual_rate[other]
+            norm += rate * rate
+        norms[leaving] = norm
+        if norm > 4 * guess + 4:
+            step_duals(lp, 0.0)
+            continue
+        lp.count[PIVOTS] += 1
         entering, freed, fall = _long_step(lp, column, value, objective - cutoff, ratios, rivals)
         objective -= fall
         if entering < 0 and freed < 0:
@@ -73,8 +83,8 @@ def _worst(lp: Tableau) -> tuple[int, int, float]:
         basic = lp.extra[index] if index < size else lp.key[index - size]
         share = lp.share[basic]
         wrong = share < -FEASIBLE or (share > FEASIBLE and not lp.allowed[basic])
-        if wrong and share * share > best * lp.column_norm[basic]:
-            best, column, value = share * share / lp.column_norm[basic], basic, share
+        if wrong and share * share > best * (lp.column_norm[basic] + _FLOOR):
+            best, column, value = share * share / (lp.column_norm[basic] + _FLOOR), basic, share
     room, lead, period = lp.room, lp.lead, lp.period
     for other in range(lp.count[SLOTS]):
         slack = room[other] - room[lead[period[other]]]
@@ -217,6 +227,8 @@ def _exchange(lp: Tableau, column: int, slot: int, entering: int, freed: int) ->
             lp.lead[period] = slot
             lp.slot_norm[freed] = lp.slot_norm[slot]
             return True
+    _project_edge(lp)
+    if freed >= 0:
         lp.push[place] = 1.0
     else:
         shift_share(lp, lp.key[lp.task[entering]], entering, 1.0)
@@ -231,12 +243,12 @@ def _exchange(lp: Tableau, column: int, slot: int, entering: int, freed: int) ->
         step_shares(lp, 0.0)
         return False
     norm = (lp.slot_norm[slot] if slot >= 0 else lp.column_norm[column]) / (pivot * pivot)
-    _update_norms(lp, norm)
+    _update_norms(lp, norm, 2 / pivot)
     step_shares(lp, -value / pivot)
     if freed >= 0:
-        lp.slot_norm[freed] = min(max(norm, 1.0), 1e6)
+        lp.slot_norm[freed] = max(norm, 1.0)
     else:
-        lp.column_norm[entering] = min(max(norm, 1.0), 1e6)
+        lp.column_norm[entering] = norm
 
     position = size
     if column >= 0:
@@ -278,17 +290,39 @@ def _exchange(lp: Tableau, column: int, slot: int, entering: int, freed: int) ->
 
 
 @inner_kernel
-def _update_norms(lp: Tableau, norm: float) -> None:
+def _project_edge(lp: Tableau) -> None:
+    """Find the product of the leaving edge with each other edge: the effect of adding it to the limits."""
+    edge = lp.edge
+    for place in range(lp.count[EXTRAS]):
+        slot = lp.tight[place]
+        lp.push[place] = edge[lp.lead[lp.period[slot]]] - edge[slot]
+    balance_shares(lp)
     for position in range(lp.count[EXTRAS]):
-        if lp.down[position] != 0:
-            for column in (lp.extra[position], lp.key[lp.task[lp.extra[position]]]):
-                lp.column_norm[column] = min(
-                    max(lp.column_norm[column], lp.share_rate[column] ** 2 * norm), 1e6
-                )
-    for slot in range(lp.count[SLOTS]):
+        column = lp.extra[position]
+        key = lp.key[lp.task[column]]
+        lp.overlap[position, 0], lp.overlap[position, 1] = lp.share_rate[column], lp.share_rate[key]
+    for slot in range(1, lp.count[SLOTS]):
+        edge[slot] += lp.room_rate[slot]
+    step_shares(lp, 0.0)
+
+
+@inner_kernel
+def _update_norms(lp: Tableau, norm: float, factor: float) -> None:
+    """The steepest-edge update of Forrest and Goldfarb."""
+    for position in range(lp.count[EXTRAS]):
+        for side in range(2):
+            column = lp.key[lp.task[lp.extra[position]]] if side else lp.extra[position]
+            rate = lp.share_rate[column]
+            change = rate * (rate * norm - factor * lp.overlap[position, side])
+            if side:
+                change /= lp.extras_of[lp.task[column]]
+            lp.column_norm[column] = max(lp.column_norm[column] + change, 0.0)
+    norms, rates, edge = lp.slot_norm, lp.room_rate, lp.edge
+    for slot in range(1, lp.count[SLOTS]):
         if lp.touched[lp.period[slot]]:
-            rate = lp.room_rate[slot] - lp.room_rate[lp.lead[lp.period[slot]]]
-            lp.slot_norm[slot] = min(max(lp.slot_norm[slot], rate * rate * norm), 1e6)
+            lead = lp.lead[lp.period[slot]]
+            rate = rates[slot] - rates[lead]
+            norms[slot] = max(norms[slot] + rate * (rate * norm - factor * (edge[slot] - edge[lead])), 1.0)
 
 
 @kernel

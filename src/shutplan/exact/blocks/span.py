@@ -55,6 +55,13 @@ class Span:
         first = self.first_column[:-1]
         return np.clip(first + starts[self.tasks] - self.start[first], first, self.first_column[1:] - 2)
 
+    def keeps_rules(self, columns: Ints) -> bool:
+        """Whether these columns keep the rules of the span's periods."""
+        rules, low, high = self.rules, self.item_low[self.rules.column], self.item_high[self.rules.column]
+        taken = columns[self.task[low]]
+        sums = np.concatenate([[0], (rules.value * ((low <= taken) & (taken < high))).cumsum()])
+        return bool((np.diff(sums[rules.first]) <= rules.upper + 1e-9).all())
+
     def plan_with(self, starts: Ints, columns: Ints) -> Ints:
         """A plan changed as little as it takes to have these columns."""
         changed = self.columns_of(starts) != columns

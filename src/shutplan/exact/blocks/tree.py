@@ -28,9 +28,13 @@ class _Node(NamedTuple):
 class Tree:
     """Looks for solutions worth at least `step` more than `value`, and bounds them all."""
 
-    def __init__(self, relaxation: Relaxation, value: float, step: float) -> None:
+    def __init__(self, relaxation: Relaxation, step: float) -> None:
         self.relaxation = relaxation
-        self.value, self.step = value, max(step, 4 * relaxation.blur)
+        span = relaxation.span
+        worst = np.minimum.reduceat(relaxation.price, span.first_column[:-1]).sum() * relaxation.scale
+        self.step = max(step, 4 * relaxation.blur)
+        self._worthless = float(worst - 1.001 * span.hits.ceiling.sum()) - 2 * self.step
+        self.value = self._worthless
         self.solution: Ints | None = None  # by task: its column
         self.nodes = 0
         self._brancher = Brancher(relaxation)
@@ -54,13 +58,16 @@ class Tree:
         waiting = max((node.bound for node in self._open), default=-math.inf)
         return max(self._closed, waiting, -math.inf if self._current is None else self._current)
 
+    def offer(self, solution: Ints, value: float) -> None:
+        """Take a solution from elsewhere, unless it is worse."""
+        if value >= self.value - 1e-6:
+            self.solution, self.value = solution, value
+
     def solve_root(self, go_on: Callable[[], bool], tail: float) -> None:
         """Cut until three rounds take less than the share `tail` from the gap."""
         relaxation, history = self.relaxation, []
         while True:
-            status, value = relaxation.optimise(
-                -math.inf if self.value == -math.inf else self.value - 1e3 * relaxation.scale
-            )
+            status, value = relaxation.optimise(self._worthless)
             history.append(value)
             stalled = (
                 len(history) > 6 and history[-4] - value < tail * (value - self.cutoff) + relaxation.blur
@@ -113,7 +120,7 @@ class Tree:
                 relaxation.flows().sum() + relaxation.price[self.solution].sum() * relaxation.scale
             )
         if bound < self.cutoff or status != OPTIMAL or whole:
-            if bound >= self.cutoff:
+            if P.log and bound >= self.cutoff:
                 print("UNRESOLVED", status, whole, bound, value, self.cutoff)
             self._close(bound)
             return
@@ -143,9 +150,16 @@ class Tree:
 
     def _solve_node(self) -> tuple[int, float, bool]:
         """Solve and cut; returns the status, the value and whether the solution is a true plan."""
-        relaxation, rounds = self.relaxation, 0
+        relaxation, rounds, repairs = self.relaxation, 0, 0
         while True:
             status, value = relaxation.optimise(self.cutoff)
+            if status == CUT_OFF and repairs < 2 and relaxation.bound() >= self.cutoff:
+                # Rounding errors have misled the simplex method: invert afresh, then start afresh.
+                (relaxation.restart if repairs else relaxation.shed)()
+                repairs += 1
+                if P.log:
+                    print("repair", repairs)
+                continue
             if status != OPTIMAL or relaxation.run.halt[0]:
                 return status, value, False
             if np.count_nonzero(relaxation.lp.share > 1e-6) == len(relaxation.lp.key):

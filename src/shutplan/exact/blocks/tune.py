@@ -2,6 +2,17 @@ import os
 
 
 class P:
+    way = -1
+    wwork = 0.1
+    frounds = 40
+    fheat = 0.3
+    share = 0.25
+    tail1 = 0.03
+    marg = 0.33
+    follow = 1
+    follow2 = 0
+    slice = 0.3
+    seam = 1.2
     hot = 1.0
     cold = 0.06
     ex = 0.03

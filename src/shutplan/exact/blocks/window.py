@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,27 +14,33 @@ from shutplan.flow.run import Run
 from shutplan.flow.spans import flows_between
 
 
-def solve_window(
-    run: Run, starts: Ints, begin: int, end: int, scale: float, work: float
-) -> tuple[Ints, float]:
-    """The best plan found within `work` that differs from `starts` only in a window, and the work spent."""
+class Improved(NamedTuple):
+    """The best plan found for a window, whether it is the best there is, and the work that took."""
+
+    starts: Ints
+    finished: bool
+    work: float
+
+
+def solve_window(run: Run, starts: Ints, begin: int, end: int, scale: float, work: float) -> Improved:
+    """Move the tasks that lie inside a window, within the window, for up to `work`."""
     instance = run.instance
-    begin, end = max(begin, 0), min(end, instance.horizon)
     free = (begin <= starts) & (starts + instance.duration <= end)
+    if not free.any():
+        return Improved(starts, True, 0.0)
     earliest = np.where(free, np.maximum(instance.earliest, begin), starts)
     latest = np.where(free, np.minimum(instance.latest, end - instance.duration), starts)
     span = build_span(dataclasses.replace(instance, earliest=earliest, latest=latest), begin, end)
-    if not free.any():
-        return starts, 0.0
     relaxation = Relaxation(run, span, np.zeros(len(span.task)), scale, starts, ())
-    value = -float(span.hits.ceiling.sum()) - 2
-    if (instance.usage(starts) <= instance.limits)[:, begin:end].all():
-        value = float((flows_between(instance, starts, starts, begin, end) - span.hits.ceiling).sum())
-    tree = Tree(relaxation, value, 0.99)
+    tree = Tree(relaxation, 0.99)
+    if instance.keeps_rules(starts):
+        flows = flows_between(instance, starts, starts, begin, end)
+        tree.offer(span.columns_of(starts), float((flows - span.hits.ceiling).sum()))
 
     def within(limit: float) -> Callable[[], bool]:
         return lambda: relaxation.work < limit and not run.should_stop()
 
-    tree.solve_root(within(work / 2), 0.1)
+    tree.solve_root(within(work / 2), tail=0.1)
     tree.grow(within(work))
-    return starts if tree.solution is None else span.plan_with(starts, tree.solution), relaxation.work
+    best = starts if tree.solution is None else span.plan_with(starts, tree.solution)
+    return Improved(best, tree.finished, relaxation.work)

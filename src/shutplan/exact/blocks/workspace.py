@@ -74,6 +74,7 @@ def new_tableau(span: Span, rows: RowStore, cost: Floats) -> Tableau:
         cost=cost,
         lead=_whole(span.periods + 1),
         inverse=np.zeros((extras, extras)),
+        overlap=np.zeros((extras, 2)),
         is_marked=np.zeros(tasks, np.bool_),
         touched=np.zeros(span.periods + 1, np.bool_),
         item_rate=np.zeros(items),
@@ -81,7 +82,7 @@ def new_tableau(span: Span, rows: RowStore, cost: Floats) -> Tableau:
         **{name: _whole(extras) for name in ("extra", "tight", "pushed")},
         **{name: _whole(slots) for name in ("row", "period")},
         **{name: np.zeros(extras) for name in ("across", "push", "down")},
-        **{name: np.zeros(slots) for name in ("room", "dual", "slot_norm", "dual_rate", "room_rate")},
+        **{name: np.zeros(slots) for name in ("room", "dual", "slot_norm", "dual_rate", "room_rate", "edge")},
         **{name: np.zeros(columns) for name in ("share", "score", "column_norm")},
         **{name: np.zeros(columns) for name in ("steps", "score_rate", "share_rate")},
     )
