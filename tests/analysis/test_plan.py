@@ -111,6 +111,13 @@ def test_an_unlimited_arc_is_never_the_bottleneck():
     assert [(asset.id, asset.bottleneck_periods) for asset in analysis.assets] == [("a1", 2), ("a0", 0)]
 
 
+def test_a_closed_arc_that_would_not_help_is_not_in_the_cut():
+    ends = [("s", "v"), ("s", "w"), ("w", "v"), ("v", "t")]
+    arcs = tuple(Arc(tail + head, tail, head, 1 if head == "t" else 9) for tail, head in ends)
+    problem = Problem(1, ("s",), ("t",), arcs, (Job("detour", ("sw",)),))
+    assert [asset.id for asset in analyse(problem, {"detour": 1}).period(1) if asset.bottleneck] == ["vt"]
+
+
 def test_decimal_capacities_give_the_right_cut():
     """In floats, 0.1 + 0.2 exceeds 0.3 and the cut would slip downstream."""
     analysis = analyse(line((0.1, 0.2), 0.3, jobs=[]), {})

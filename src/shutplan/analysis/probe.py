@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shutplan.flow.compiled import Flags, Floats, Ints, ints, kernel
-from shutplan.flow.maxflow import Flow, Graph, arc_flows, max_flow, new_flow, set_capacity
+from shutplan.flow.maxflow import SINK, Flow, Graph, arc_flows, max_flow, new_flow, set_capacity
 from shutplan.flow.network import Asset, Network
 from shutplan.flow.scaling import levels_at
 from shutplan.model.problem import PerPeriod, Problem
@@ -48,6 +48,8 @@ class Probe:
         self._top = int(network.levels.values.max(initial=0))
         self._levels: Ints | None = None
         self._clipped: Flags = np.zeros(len(given), np.bool_)
+        self._exists: Flags = np.zeros(len(given), np.bool_)  # has capacity while no job is on it
+        self._link_exists: Flags = np.zeros(len(network.graph.link_head), np.bool_)
         # One flow stays near the whole plan and one near no maintenance, so that repairs are short.
         self._busy, self._quiet = new_flow(network.graph), new_flow(network.graph)
         self._known: dict[tuple[int, ...], int] = {}
@@ -75,6 +77,9 @@ class Probe:
         levels = levels_at(self.network.levels, period)
         if self._levels is None or (levels != self._levels).any():
             self._levels, self._known, self._free_amounts = levels, {}, None
+            self._exists = levels[: len(self.asset_of)] > 0
+            self._link_exists[:] = False
+            self._link_exists[self.network.graph.link_of[self._exists]] = True
         for arc, values in self._varying:
             self._given[arc] = values[period]
         scale = self.network.scale
@@ -130,10 +135,11 @@ class Probe:
         return (net * float(unit.numerator) / float(unit.denominator)).astype(np.float64), in_cut
 
     def _crossing(self, flow: Flow) -> Flags:
-        assert self._levels is not None
+        """The arcs of a flow's cut, without closed ones that would lead nowhere if they were open."""
         graph = self.network.graph
-        exists = self._levels[: len(self.asset_of)] > 0
-        return (flow.depth[graph.tail] >= 0) & (flow.depth[graph.head] < 0) & exists
+        beyond = np.zeros(len(flow.depth), np.bool_)
+        _mark_sink_side(graph, flow, self._link_exists, beyond)
+        return (flow.depth[graph.tail] >= 0) & beyond[graph.head] & self._exists
 
     def _rows(self, jobs: Sequence[int] | Ints) -> Ints:
         first, chosen = self.network.job_outages.first, ints(jobs)
@@ -147,3 +153,19 @@ def _settle(graph: Graph, flow: Flow, capacity: Ints) -> int:
         if capacity[arc] != flow.capacity[arc]:
             set_capacity(graph, flow, arc, capacity[arc])
     return max_flow(graph, flow)
+
+
+@kernel
+def _mark_sink_side(graph: Graph, flow: Flow, link_exists: Flags, beyond: Flags) -> None:
+    """Mark the nodes that reach the sink without coming back across the cut."""
+    queue = flow.queue
+    queue[0], beyond[SINK] = SINK, True
+    done, size = 0, 1
+    while done < size:
+        node = queue[done]
+        done += 1
+        for link in range(graph.first_link[node], graph.first_link[node + 1]):
+            other = graph.link_head[link]
+            if link_exists[graph.opposite[link]] and flow.depth[other] < 0 and not beyond[other]:
+                queue[size], beyond[other] = other, True
+                size += 1

@@ -35,8 +35,8 @@ def _chart(comparison: Comparison) -> dict[str, Any] | None:
     if not ends:
         return None
     spread = max(ends) - min(ends) or max(ends) / 10 or 1
-    power = 10 ** math.floor(math.log10(spread / 4))
-    step = next(size * power for size in (1, 2, 5, 10) if size * power >= spread / 4)
+    power = 10 ** math.floor(math.log10(spread / 7))
+    step = next(size * power for size in (1, 2, 5, 10) if size * power >= spread / 7)
     first = max(0, math.floor(min(ends) / step - 0.25))
     ticks = [count * step for count in range(first, math.ceil(max(ends) / step + 0.25) + 1)]
     return {"low": ticks[0], "span": ticks[-1] - ticks[0] or 1, "ticks": ticks}

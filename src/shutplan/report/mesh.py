@@ -17,7 +17,7 @@ _HUB_DEGREE = 12
 _PIVOTS = 30
 _MOST_NODES_REFINED = 2500  # refining takes time and memory for each pair of nodes
 _REFINEMENTS = 80
-_STUB = 7.0
+_SHORTEST_STUB, _LONGEST_STUB = 7.0, 22.0
 
 
 def as_mesh(sketch: Sketch) -> Drawing:
@@ -50,11 +50,13 @@ def as_mesh(sketch: Sketch) -> Drawing:
         for node in range(sketch.nodes)
     ]
 
+    stub = min(_LONGEST_STUB, max(_SHORTEST_STUB, WIDTH / 5 / sketch.nodes**0.5))
+
     def end(node: int, other: int) -> Point:
         """An arc to a hub is drawn as a stub that points at it."""
         if node not in hubs or other in hubs:
             return places[node]
-        return places[other][0] + side[node] * _STUB, places[other][1]
+        return places[other][0] + side[node] * stub, places[other][1]
 
     routes = [
         bowed(end(tail, head), end(head, tail), bow)

@@ -32,8 +32,8 @@ def write_report(
 ) -> None:
     """Write one HTML file that explains a result, or any starts by job, and opens offline.
 
-    A plan that breaks rules, `max_moves` among them if it is given, shows which. A result without a plan
-    shows its conflict.
+    A plan that breaks rules shows which, and a result without a plan shows its conflict. Give the
+    `max_moves` that the plan was solved or checked under, since it is a rule that the problem lacks.
     """
     result = plan if isinstance(plan, Result) else None
     common: dict[str, Any] = {
@@ -59,6 +59,7 @@ def write_report(
         analysis=analysis,
         violations=violations,
         today=today,
+        max_moves=max_moves,
         gain=difference(analysis.throughput, today),
         today_breaks_rules=any(fault.rule != "jobs" for fault in broken_rules(problem, planned)),
         has_planned=bool(planned),

@@ -20,28 +20,40 @@ function steps(axis, periods, height, backwards = false) {
   return (backwards ? points.reverse() : points).join("L");
 }
 
-const between = (axis, periods, upper, lower) => `M${steps(axis, periods, upper)}L${steps(axis, periods, lower, true)}Z`;
-const valueTick = (value, y) => svg("text", { class: "tick", x: LABEL_WIDTH - 6, y: y + 4, "text-anchor": "end" }, amount(value));
+const between = (axis, periods, upper, lower) =>
+  `M${steps(axis, periods, upper)}L${steps(axis, periods, lower, true)}Z`;
+const valueTick = (value, y) =>
+  svg("text", { class: "tick", x: LABEL_WIDTH - 6, y: y + 4, "text-anchor": "end" }, amount(value));
 
 function flowChart(axis) {
   const periods = visiblePeriods();
   const high = largest(periods.map((period) => data.free[period - 1])) || 1;
-  const least = smallest(periods.map((period) => Math.min(data.flows[period - 1], data.planned[period - 1] ?? Infinity)));
+  const least = smallest(
+    periods.map((period) => Math.min(data.flows[period - 1], data.planned[period - 1] ?? Infinity)),
+  );
   // Small losses from a large flow would vanish on an axis from zero.
   const low = least > 0.6 * high && least < high ? least - 0.15 * (high - least) : 0;
   const y = (value) => FLOW_HEIGHT - 6 - ((value - low) / (high - low)) * (FLOW_HEIGHT - 14);
-  const [flow, free, planned] = [data.flows, data.free, data.planned].map((series) => (period) => y(series[period - 1]));
+  const [flow, free, planned] = [data.flows, data.free, data.planned].map(
+    (series) => (period) => y(series[period - 1]),
+  );
   const ticks = multiples(roundStep((high - low) / 5), low, high);
-  const chart = axis.track(FLOW_HEIGHT, "Flow per period", [
-    svg("text", { class: "title", y: 16 }, `Flow per ${data.unit}`),
-    low > 0 && svg("text", { class: "tick", y: 31 }, "axis not from zero"),
-    ticks.map((tick) => valueTick(tick, y(tick))),
-  ], [
-    svg("path", { class: "flow-area", d: between(axis, periods, flow, () => y(low)) }),
-    svg("path", { class: "lost", d: between(axis, periods, free, flow) }),
-    data.planned.length > 0 && svg("path", { class: "planned-line", d: `M${steps(axis, periods, planned)}` }),
-    svg("path", { class: "flow-line", d: `M${steps(axis, periods, flow)}` }),
-  ]);
+  const chart = axis.track(
+    FLOW_HEIGHT,
+    "Flow per period",
+    [
+      svg("text", { class: "title", y: 16 }, `Flow per ${data.unit}`),
+      low > 0 && svg("text", { class: "tick", y: 31 }, "axis not from zero"),
+      ticks.map((tick) => valueTick(tick, y(tick))),
+    ],
+    [
+      svg("path", { class: "flow-area", d: between(axis, periods, flow, () => y(low)) }),
+      svg("path", { class: "lost", d: between(axis, periods, free, flow) }),
+      data.planned.length > 0 &&
+        svg("path", { class: "planned-line", d: `M${steps(axis, periods, planned)}` }),
+      svg("path", { class: "flow-line", d: `M${steps(axis, periods, flow)}` }),
+    ],
+  );
   return describedByPeriod(chart, (period) => [
     `Flow ${amount(data.flows[period - 1])} of ${amount(data.free[period - 1])}`,
     data.planned.length > 0 && `Today’s plan: ${amount(data.planned[period - 1])}`,
@@ -56,17 +68,25 @@ function limitChart(axis, { name, use, limit }) {
   const used = (period) => y(use[period - 1]);
   const allowed = (period) => y(valueAt(limit, period));
   const over = periods.filter((period) => use[period - 1] > valueAt(limit, period));
-  const box = (period) => `M${axis.x(period)} ${used(period)}H${axis.x(period + 1)}V${allowed(period)}H${axis.x(period)}Z`;
-  const chart = axis.track(LIMIT_HEIGHT, name, [
-    svg("text", { class: "title", y: 20 }, shorten(name, 19)),
-    svg("text", { class: "tick", y: 35 }, limits.length ? "in use; limit dashed" : "no limit"),
-    [0, Math.max(0, largest(limits)) || high].map((tick) => valueTick(tick, y(tick))),
-  ], [
-    svg("path", { class: "use", d: between(axis, periods, used, () => y(0)) }),
-    over.length > 0 && svg("path", { class: "over", d: over.map(box).join("") }),
-    svg("path", { class: "limit", d: `M${steps(axis, periods, allowed)}` }),
+  const box = (period) =>
+    `M${axis.x(period)} ${used(period)}H${axis.x(period + 1)}V${allowed(period)}H${axis.x(period)}Z`;
+  const chart = axis.track(
+    LIMIT_HEIGHT,
+    name,
+    [
+      svg("text", { class: "title", y: 20 }, shorten(name, 19)),
+      svg("text", { class: "tick", y: 35 }, limits.length ? "in use; limit dashed" : "no limit"),
+      [0, Math.max(0, largest(limits)) || high].map((tick) => valueTick(tick, y(tick))),
+    ],
+    [
+      svg("path", { class: "use", d: between(axis, periods, used, () => y(0)) }),
+      over.length > 0 && svg("path", { class: "over", d: over.map(box).join("") }),
+      svg("path", { class: "limit", d: `M${steps(axis, periods, allowed)}` }),
+    ],
+  );
+  return describedByPeriod(chart, (period) => [
+    `${name}: ${amount(use[period - 1])} of ${amount(valueAt(limit, period))}`,
   ]);
-  return describedByPeriod(chart, (period) => [`${name}: ${amount(use[period - 1])} of ${amount(valueAt(limit, period))}`]);
 }
 
 /** The place on the time axis under the pointer. */

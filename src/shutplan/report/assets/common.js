@@ -32,19 +32,23 @@ const svg = (tag, attributes = {}, ...children) =>
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const smallest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
-const shorten = (text, letters) => ([...text].length > letters ? [...text].slice(0, letters - 1).join("") + "…" : text);
+const shorten = (text, letters) =>
+  [...text].length > letters ? [...text].slice(0, letters - 1).join("") + "…" : text;
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 const decimals = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 });
 const digits = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
-const amount = (value) => (value === Infinity ? "∞" : (Math.abs(value) < 1 ? digits : decimals).format(value));
+const amount = (value) =>
+  value === Infinity ? "∞" : (Math.abs(value) < 1 ? digits : decimals).format(value);
 const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 /** A capacity or a limit in one period. */
 const valueAt = (given, period) => (Array.isArray(given) ? given[period - 1] : given) ?? Infinity;
-const runsIn = (job, period) => job.start !== null && job.start <= period && period < job.start + job.duration;
+const runsIn = (job, period) =>
+  job.start !== null && job.start <= period && period < job.start + job.duration;
 const isMoved = (job) => job.start !== null && job.planned !== null && job.planned !== job.start;
-const assetName = (asset) => (asset.kind === "node" || /^\d+$/.test(asset.id) ? `${asset.kind} ${asset.id}` : asset.id);
+const assetName = (asset) =>
+  asset.kind === "node" || /^\d+$/.test(asset.id) ? `${asset.kind} ${asset.id}` : asset.id;
 const takenOut = (job) => job.assets.map((index) => assetName(data.assets[index])).join(", ");
 const lostIn = (period) => data.free[period - 1] - data.flows[period - 1];
 

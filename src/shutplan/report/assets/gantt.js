@@ -4,8 +4,8 @@ const LANE = 16;
 const ROW_PADDING = 4;
 const MOST_SPARE_LANES = 1;
 const GANTT_HEIGHT = 538;
-const PRINTED_PAGE = 520;
-const MOST_PRINTED_PAGES = 6;
+const PRINTED_SLICE = 440;
+const MOST_PRINTED_SLICES = 10;
 
 /** Give each job the first lane in which its span is free. */
 function pack(jobs, span) {
@@ -43,7 +43,10 @@ function clearings(lanes) {
 function ganttRow(name, jobs, loss) {
   const placed = jobs.filter((job) => job.start !== null);
   const tight = pack(placed, (job) => [job.start, job.start + job.duration]);
-  const roomy = pack(placed, (job) => [Math.min(job.start, job.window[0]), Math.max(job.start, job.window[1]) + job.duration]);
+  const roomy = pack(placed, (job) => [
+    Math.min(job.start, job.window[0]),
+    Math.max(job.start, job.window[1]) + job.duration,
+  ]);
   // Windows get lanes of their own where that is cheap; otherwise only the bars are kept apart.
   const { lanes, count } = roomy.count <= tight.count + MOST_SPARE_LANES ? roomy : tight;
   return { name, loss, lanes, clearUntil: clearings(lanes), height: count * LANE + ROW_PADDING };
@@ -51,12 +54,20 @@ function ganttRow(name, jobs, loss) {
 
 const ganttRows = [
   ...data.assets.map((asset) => ganttRow(assetName(asset), asset.jobs, asset.loss)),
-  ganttRow("No asset", data.jobs.filter((job) => !job.assets.length), 0),
+  ganttRow(
+    "No asset",
+    data.jobs.filter((job) => !job.assets.length),
+    0,
+  ),
 ].filter((row) => row.lanes.size);
 ganttRows.forEach((row, index) => (row.listed = index));
 
 function orderRows(order) {
-  const compare = { network: () => 0, loss: (a, b) => b.loss - a.loss, name: (a, b) => byName(a.name, b.name) }[order];
+  const compare = {
+    network: () => 0,
+    loss: (a, b) => b.loss - a.loss,
+    name: (a, b) => byName(a.name, b.name),
+  }[order];
   ganttRows.sort((a, b) => compare(a, b) || a.listed - b.listed);
   let top = 0;
   ganttRows.forEach((row, index) => {
@@ -66,10 +77,15 @@ function orderRows(order) {
 }
 
 function describeJob(job) {
-  const some = (others) => others.slice(0, 3).map((index) => data.jobs[index].id).join(", ") + (others.length > 3 ? ", …" : "");
+  const some = (others) =>
+    others
+      .slice(0, 3)
+      .map((index) => data.jobs[index].id)
+      .join(", ") + (others.length > 3 ? ", …" : "");
   return [
     job.id,
-    job.assets.length > 0 && `${job.reduction < 1 ? `Takes ${amount(100 * job.reduction)}% of` : "Closes"} ${takenOut(job)}`,
+    job.assets.length > 0 &&
+      `${job.reduction < 1 ? `Takes ${amount(100 * job.reduction)}% of` : "Closes"} ${takenOut(job)}`,
     `Starts ${periodPhrase(job.start)}, for ${counted(job.duration, data.unit)}`,
     `May start from ${periodName(job.window[0])} to ${periodName(job.window[1])}`,
     isMoved(job) && `Today’s plan: ${periodName(job.planned)}`,
@@ -88,7 +104,10 @@ function jobMarks(axis, job, middle, row) {
   const clearUntil = row.clearUntil.get(job) ?? -Infinity;
   const x = (period) => clamp(axis.x(period), -10, axis.plot + 10);
   const box = (start, height) => ({
-    x: x(start), y: middle - height / 2, width: Math.max(x(start + job.duration) - x(start), 1.5), height,
+    x: x(start),
+    y: middle - height / 2,
+    width: Math.max(x(start + job.duration) - x(start), 1.5),
+    height,
   });
   const [open, close] = [x(job.window[0]), x(job.window[1] + job.duration)];
   const picked = job === state.job ? " picked" : "";
@@ -109,7 +128,12 @@ function jobMarks(axis, job, middle, row) {
     ),
     group(
       svg("rect", { class: `bar${kind}${picked}`, ...bar }),
-      onBar && svg("text", { class: `on-bar${kind}`, x: Math.max(bar.x, 0) + 3, y: middle + 3.5 }, shorten(name, letters)),
+      onBar &&
+        svg(
+          "text",
+          { class: `on-bar${kind}`, x: Math.max(bar.x, 0) + 3, y: middle + 3.5 },
+          shorten(name, letters),
+        ),
     ),
   ];
 }
@@ -139,11 +163,11 @@ function ganttSlice(axis, top, height) {
 function printedGantt(axis, total) {
   const parts = [];
   let top = 0;
-  for (let page = 0; top < total && page < MOST_PRINTED_PAGES; page++) {
-    const fitting = ganttRows.findLast((row) => row.top > top && row.top <= top + PRINTED_PAGE);
-    const end = total <= top + PRINTED_PAGE ? total : fitting?.top ?? top + PRINTED_PAGE;
+  while (top < total && parts.length < MOST_PRINTED_SLICES) {
+    const fitting = ganttRows.findLast((row) => row.top > top && row.top <= top + PRINTED_SLICE);
+    const end = total <= top + PRINTED_SLICE ? total : (fitting?.top ?? top + PRINTED_SLICE);
     const slice = ganttSlice(axis, top, end - top);
-    if (page) {
+    if (top) {
       slice.setAttribute("viewBox", `0 -20 ${axis.width} ${end - top + 20}`);
       slice.setAttribute("height", end - top + 20);
       slice.append(svg("g", { transform: "translate(0 -20)" }, axis.ruler()));
@@ -152,7 +176,9 @@ function printedGantt(axis, total) {
     top = end;
   }
   const left = ganttRows.filter((row) => row.top >= top).length;
-  return left ? [...parts, html("p", { class: "hint" }, `Not printed: ${counted(left, "more asset")}.`)] : parts;
+  return left
+    ? [...parts, html("p", { class: "hint" }, `Not printed: ${counted(left, "more asset")}.`)]
+    : parts;
 }
 
 function drawGantt(axis) {

@@ -1,7 +1,10 @@
 // Joins the views, and opens the page on the period that loses the most.
 
 const periodTables = startPeriodTables();
-const worstPeriod = data.flows.reduce((worst, _, index) => (lostIn(index + 1) > lostIn(worst) ? index + 1 : worst), 1);
+const worstPeriod = data.flows.reduce(
+  (worst, _, index) => (lostIn(index + 1) > lostIn(worst) ? index + 1 : worst),
+  1,
+);
 
 async function showPeriod() {
   const period = state.period;
@@ -23,7 +26,9 @@ async function showPeriod() {
     if (period !== state.period) return;
     drawMap(picture);
     const underWork = (item) => Math.sign(item.jobs.length);
-    periodTables.cut(picture.filter((item) => item.cut).sort((a, b) => underWork(b) - underWork(a) || b.full - a.full));
+    periodTables.cut(
+      picture.filter((item) => item.cut).sort((a, b) => underWork(b) - underWork(a) || b.full - a.full),
+    );
   }
   document.body.dataset.period = period;
 }

@@ -51,11 +51,14 @@ function route(points) {
 function caption(name, x, y, kind) {
   const letters = Math.floor(drawing.columnWidth / (kind === "end-name" ? 6.4 : 5.2));
   const offCentre = (index) => Math.abs(index - name.length / 2);
-  const spaces = [...name.matchAll(/ /g)].map((space) => space.index).sort((a, b) => offCentre(a) - offCentre(b));
+  const spaces = [...name.matchAll(/ /g)]
+    .map((space) => space.index)
+    .sort((a, b) => offCentre(a) - offCentre(b));
   const split = name.length > letters ? spaces[0] : 0;
   const lines = split > 0 ? [name.slice(0, split), name.slice(split + 1)] : [name];
   return lines.map((line, index) =>
-    svg("text", { class: kind, x, y: y - 11.5 * (lines.length - 1 - index) }, shorten(line, letters + 3)));
+    svg("text", { class: kind, x, y: y - 11.5 * (lines.length - 1 - index) }, shorten(line, letters + 3)),
+  );
 }
 
 function describeAsset({ asset, flow, cut, jobs, left, full }, ends) {
@@ -70,10 +73,18 @@ function describeAsset({ asset, flow, cut, jobs, left, full }, ends) {
 
 /** The signs for an outage and for the cut, which tell them apart without colour. */
 function signs(item, { x, y, angle }, size, describe) {
-  const gate = (half) => item.cut && svg("path", { class: "gate", d: `M${-half} -9V9M${half} -9V9`, transform: `rotate(${angle})` });
-  const place = (scale, mark) => svg("g", { transform: `translate(${x} ${y}) scale(${scale})`, describe }, mark);
+  const gate = (half) =>
+    item.cut &&
+    svg("path", { class: "gate", d: `M${-half} -9V9M${half} -9V9`, transform: `rotate(${angle})` });
+  const place = (scale, mark) =>
+    svg("g", { transform: `translate(${x} ${y}) scale(${scale})`, describe }, mark);
   if (!item.jobs.length) return item.cut && place(size, gate(2));
-  const mark = svg("g", { class: "mark" }, svg("circle", { r: 6 }), svg("path", { d: item.left ? "M-3.5 0H3.5" : "M-3 -3L3 3M3 -3L-3 3" }));
+  const mark = svg(
+    "g",
+    { class: "mark" },
+    svg("circle", { r: 6 }),
+    svg("path", { d: item.left ? "M-3.5 0H3.5" : "M-3 -3L3 3M3 -3L-3 3" }),
+  );
   // Outages must stand out in the largest network, so they shrink only as the view closes in.
   return place(Math.max(size, 0.75), svg("g", { class: "outage" }, gate(9), mark));
 }
@@ -96,7 +107,12 @@ function arcLayers(picture) {
     const describe = () => describeAsset(item, arc.ends);
     const kind = item.jobs.length ? "out" : item.cut ? "cut" : item.flow ? "" : "idle";
     const width = size.line * (0.16 + 0.84 * Math.sqrt(Math.abs(item.flow) / widest));
-    const line = svg("path", { class: `arc ${kind}${item.cut ? " in-cut" : ""}`, d: path.d, "stroke-width": width, describe });
+    const line = svg("path", {
+      class: `arc ${kind}${item.cut ? " in-cut" : ""}`,
+      d: path.d,
+      "stroke-width": width,
+      describe,
+    });
     (item.jobs.length || item.cut ? notable : plain).push(line);
     marks.push(signs(item, path, size.sign, describe));
     if (item.flow && !kind) {
@@ -104,7 +120,8 @@ function arcLayers(picture) {
       marks.push(svg("path", { class: "arrow", d: "M-3 -3.5L4 0L-3 3.5Z", transform: turn }));
     }
     if (drawing.style === "labelled") {
-      const figures = item.jobs.length && !item.left ? "closed" : `${amount(Math.abs(item.flow))} / ${amount(item.left)}`;
+      const figures =
+        item.jobs.length && !item.left ? "closed" : `${amount(Math.abs(item.flow))} / ${amount(item.left)}`;
       marks.push(
         caption(item.asset.id, path.x, path.y - (kind === "idle" ? 6 : 12)),
         svg("text", { class: "amount", x: path.x, y: path.y + (kind === "idle" ? 13 : 19) }, figures),
@@ -120,8 +137,20 @@ function nodeMarks(node, item) {
   const describe = () => (item ? describeAsset(item) : [node.id, node.role]);
   if (node.hub) {
     return [
-      svg("rect", { class: "node end", x: x - 9, y: 14, width: 18, height: drawing.height - 28, rx: 4, describe }),
-      svg("text", { class: "hub-name", transform: `translate(${x + 4} ${y}) rotate(-90)` }, `${node.role}: ${shorten(node.id, 60)}`),
+      svg("rect", {
+        class: "node end",
+        x: x - 9,
+        y: 14,
+        width: 18,
+        height: drawing.height - 28,
+        rx: 4,
+        describe,
+      }),
+      svg(
+        "text",
+        { class: "hub-name", transform: `translate(${x + 4} ${y}) rotate(-90)` },
+        `${node.role}: ${shorten(node.id, 60)}`,
+      ),
     ];
   }
   const offset = node.role ? 13 : size.node + (drawing.style === "mesh" ? 0.6 : 7);
@@ -148,14 +177,21 @@ function drawMap(picture) {
   const limited = new Map(picture.slice(drawing.arcs.length).map((item) => [item.asset.id, item]));
   const [plain, notable, marks] = arcLayers(picture);
   const nodes = drawing.nodes.map((node) => nodeMarks(node, limited.get(node.id)));
-  byId("map").firstChild.replaceChildren(svg("g", {}, feeds(), plain, notable), svg("g", {}, nodes), svg("g", {}, marks));
+  byId("map").firstChild.replaceChildren(
+    svg("g", {}, feeds(), plain, notable),
+    svg("g", {}, nodes),
+    svg("g", {}, marks),
+  );
 }
 
 function startMap() {
   const frame = byId("map");
-  const sheet = frame.appendChild(svg("svg", { class: drawing.style, role: "img", "aria-label": "The network from source to sink" }));
+  const sheet = frame.appendChild(
+    svg("svg", { class: drawing.style, role: "img", "aria-label": "The network from source to sink" }),
+  );
   const view = { x: drawing.width / 2, y: drawing.height / 2, zoom: 1 };
-  const pointAt = (event) => new DOMPoint(event.clientX, event.clientY).matrixTransform(sheet.getScreenCTM().inverse());
+  const pointAt = (event) =>
+    new DOMPoint(event.clientX, event.clientY).matrixTransform(sheet.getScreenCTM().inverse());
 
   function look(x, y, zoom) {
     const [width, height] = [drawing.width / zoom, drawing.height / zoom];
@@ -179,12 +215,17 @@ function startMap() {
   frame.ondblclick = (event) => zoomMap(2, pointAt(event));
   frame.onpointermove = (event) => {
     const scale = sheet.getScreenCTM().a;
-    if (event.buttons === 1) look(view.x - event.movementX / scale, view.y - event.movementY / scale, view.zoom);
+    if (event.buttons === 1)
+      look(view.x - event.movementX / scale, view.y - event.movementY / scale, view.zoom);
   };
-  frame.addEventListener("wheel", (event) => {
-    if (!event.ctrlKey && !event.metaKey) return;
-    event.preventDefault();
-    zoomMap(Math.exp(-event.deltaY / 200), pointAt(event));
-  }, { passive: false });
+  frame.addEventListener(
+    "wheel",
+    (event) => {
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      zoomMap(Math.exp(-event.deltaY / 200), pointAt(event));
+    },
+    { passive: false },
+  );
   zoomMap(1);
 }

@@ -71,23 +71,33 @@ function timeTicks(room) {
 function timeAxis(width) {
   const plot = Math.max(width - LABEL_WIDTH - 8, 50);
   const x = (period) => +(((period - state.from) / (state.to - state.from)) * plot).toFixed(2);
-  const ticks = timeTicks(plot / 75);
+  const ticks = timeTicks(plot / 64);
 
   /** A strip of the timeline: labels on the left, and marks clipped to the plot over its grid. */
   function track(height, name, labels, marks) {
     const chosen = { class: "chosen", x: x(state.period), y: -1, height: height + 2 };
     return svg(
-      "svg", { width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": name }, labels,
-      svg("svg", { x: LABEL_WIDTH, width: plot, height },
+      "svg",
+      { width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": name },
+      labels,
+      svg(
+        "svg",
+        { x: LABEL_WIDTH, width: plot, height },
         svg("path", { class: "grid", d: ticks.map(({ at }) => `M${x(at)} 0V${height}`).join("") }),
         marks,
-        svg("rect", { ...chosen, width: Math.max(x(state.period + 1) - chosen.x, 0.5) })),
+        svg("rect", { ...chosen, width: Math.max(x(state.period + 1) - chosen.x, 0.5) }),
+      ),
     );
   }
 
   function ruler() {
     const names = ticks.filter(({ at }) => x(at) < plot - 30);
-    return track(20, "Time", [], names.map(({ at, name }) => svg("text", { class: "tick", x: x(at) + 4, y: 14 }, name)));
+    return track(
+      20,
+      "Time",
+      [],
+      names.map(({ at, name }) => svg("text", { class: "tick", x: x(at) + 4, y: 14 }, name)),
+    );
   }
 
   return { width, plot, x, track, ruler };

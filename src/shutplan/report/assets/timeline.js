@@ -5,14 +5,19 @@ const PRINTED_WIDTH = 980;
 const DRAG_PIXELS = 5;
 
 const currentAxis = () => timeAxis(state.printing ? PRINTED_WIDTH : byId("gantt").clientWidth);
-const timesAtLimit = ({ use, limit }) => use.filter((used, index) => used && used >= valueAt(limit, index + 1)).length;
-const limitsByPressure = data.limits.length > LIMITS_SHOWN + 1
-  ? [...data.limits].sort((a, b) => timesAtLimit(b) - timesAtLimit(a))
-  : data.limits;
+const timesAtLimit = ({ use, limit }) =>
+  use.filter((used, index) => used && used >= valueAt(limit, index + 1)).length;
+const limitsByPressure =
+  data.limits.length > LIMITS_SHOWN + 1
+    ? [...data.limits].sort((a, b) => timesAtLimit(b) - timesAtLimit(a))
+    : data.limits;
 
 function drawTimeline() {
   const axis = currentAxis();
-  const limits = [...limitsByPressure.slice(0, LIMITS_SHOWN), limitsByPressure[byId("limit").value || LIMITS_SHOWN]];
+  const limits = [
+    ...limitsByPressure.slice(0, LIMITS_SHOWN),
+    limitsByPressure[byId("limit").value || LIMITS_SHOWN],
+  ];
   const charts = limits.filter(Boolean).map((limit) => limitChart(axis, limit));
   byId("charts").replaceChildren(axis.ruler(), flowChart(axis), ...charts);
   drawGantt(axis);
@@ -82,7 +87,9 @@ function startTimeline() {
     drawTimeline();
   };
   if (limitsByPressure.length > LIMITS_SHOWN + 1) {
-    const options = limitsByPressure.map(({ name }, index) => html("option", { value: index }, shorten(name, 24)));
+    const options = limitsByPressure.map(({ name }, index) =>
+      html("option", { value: index }, shorten(name, 24)),
+    );
     fill(byId("limit"), { onchange: drawTimeline }, options.slice(LIMITS_SHOWN));
     byId("limit-choice").hidden = false;
   }
@@ -93,12 +100,16 @@ function startTimeline() {
   byId("later").onclick = () => panTime(0.5);
   byId("gantt").onscroll = () => drawGantt(currentAxis());
   byId("tracks").onpointerdown = followDrag;
-  byId("tracks").addEventListener("wheel", (event) => {
-    if (event.ctrlKey || event.metaKey) zoomTime(Math.exp(-event.deltaY / 200), positionAt(event));
-    else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) panTime(event.deltaX / 1000);
-    else return;
-    event.preventDefault();
-  }, { passive: false });
+  byId("tracks").addEventListener(
+    "wheel",
+    (event) => {
+      if (event.ctrlKey || event.metaKey) zoomTime(Math.exp(-event.deltaY / 200), positionAt(event));
+      else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) panTime(event.deltaX / 1000);
+      else return;
+      event.preventDefault();
+    },
+    { passive: false },
+  );
   addEventListener("resize", drawTimeline);
   watch(["from", "period", "job", "printing"], drawTimeline);
 }
