@@ -50,6 +50,7 @@ def build(draft: Draft) -> Problem:
 class _Builder:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
+        self.spellers = {kind: Speller(keys) for kind, keys in _KNOWN.items()}
         self.broken_calendar = False
         self.data = self._known_keys(draft.data, "problem", Fault("problem", None, "", ""))
         if (version := self.data.get("version")) is not None and (version != VERSION or version is True):
@@ -109,7 +110,7 @@ class _Builder:
     def _known_keys(self, record: Mapping[Any, Any], kind: str, where: Fault) -> dict[str, Any]:
         """A record's known keys. A misspelt one counts as what was meant, so that it causes one error."""
         known = {key: value for key, value in record.items() if key in _KNOWN[kind]}
-        speller = Speller(_KNOWN[kind])
+        speller = self.spellers[kind]
         for key in record:
             if key not in known:
                 message = f"{where.message}unknown key {shown(key)}{speller.hint(str(key))}"

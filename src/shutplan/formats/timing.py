@@ -25,6 +25,8 @@ _TERM = re.compile(r"(\d{1,9}(?:\.\d{1,20})?|\.\d{1,20})?[ -]*([a-z]+)\.?[ ,]*(?
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::00)?", re.ASCII)
 _PERIODS = re.compile(r"(\d{1,9}) *periods?", re.ASCII | re.IGNORECASE)
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+_MOMENT, _DAY = timedelta(), timedelta(days=1)
+_TIMED = (str, date, timedelta)
 _NO_CALENDAR = "needs a calendar: its start (a date) and its period (such as 1d)"
 
 
@@ -50,7 +52,7 @@ def length_of(value: Any) -> timedelta:
     minutes = sum(Fraction(term[1] or 1) * _MINUTES[term[2]] for term in terms)
     if minutes > 10**10:
         raise BadValue(f"is too long: {shown(value)}")
-    return timedelta(seconds=math.ceil(minutes * 60))
+    return timedelta(seconds=round(minutes * 60))  # 0.666666667 days are 16 hours, not a little more
 
 
 def length_text(length: timedelta) -> str:
@@ -62,6 +64,8 @@ def length_text(length: timedelta) -> str:
 
 def iso_moment(value: Any) -> date:
     """A date, or a date with a time of day. A time zone is dropped: all times are the site's own."""
+    if type(value) is date or (type(value) is datetime and value.tzinfo is None):
+        return value
     if isinstance(value, str) and _ISO_DAY.match(text := value.strip()):
         try:
             value = date.fromisoformat(text) if len(text) == 10 else datetime.fromisoformat(text)
@@ -94,7 +98,7 @@ def as_moment(day: date) -> datetime:
 
 def is_timed(value: Any) -> bool:
     """Whether a value is a date or a length of time, rather than a count of periods."""
-    return isinstance(value, str | date | timedelta)
+    return isinstance(value, _TIMED)
 
 
 class Timeline:
@@ -117,20 +121,25 @@ class Timeline:
 
     def earliest_start(self, value: Any) -> Any:
         """The first period that begins at or after a date."""
-        return max(1, math.ceil(self.opens(value)) + 1) if is_timed(value) else value
+        if not is_timed(value):
+            return value
+        offset, _, period = self._place(value)
+        return max(1, 1 - -offset // period)
 
     def start(self, value: Any) -> Any:
         """The period that holds a moment. For a day: the first that begins on it, if one does."""
         if not is_timed(value):
             return value
-        opens = self.opens(value)
-        return math.ceil(opens) + 1 if math.ceil(opens) < self.closes(value) else math.floor(opens) + 1
+        offset, lasts, period = self._place(value)
+        before, into = divmod(offset, period)
+        return before + (2 if into and period - into < lasts else 1)
 
     def latest_start(self, value: Any) -> Any:
         """The last period that begins by a date."""
-        if is_timed(value) and self.start(value) < 1:
+        period = self.start(value)
+        if is_timed(value) and period < 1:
             raise BadValue(f"is {shown(value)}, before the calendar starts: an empty window")
-        return self.start(value)
+        return period
 
     def deadline(self, value: Any) -> int:
         """The last period that a job may occupy: the last that is over when a day or moment is."""
@@ -140,22 +149,33 @@ class Timeline:
         """The time from the start of the horizon to the beginning of a period, day or moment, in periods."""
         if not is_timed(value):
             return values.whole(value) - 1
-        moment = as_moment(iso_moment(value))
-        if self._calendar is None:
-            raise NoCalendar(f"is a date, {shown(value)}, which {_NO_CALENDAR}")
-        return self._periods_in(moment - self._calendar.start)
+        offset, _, period = self._place(value)
+        return _ratio(offset, period)
 
     def closes(self, value: Any) -> Fraction | int:
         """The same to its end."""
-        opens = self.opens(value)
         if not is_timed(value):
-            return opens + 1
-        return opens if isinstance(iso_moment(value), datetime) else opens + self._periods_in(timedelta(1))
+            return values.whole(value)
+        offset, lasts, period = self._place(value)
+        return _ratio(offset + lasts, period)
 
-    def _periods_in(self, value: Any) -> Fraction:
+    def _place(self, value: Any) -> tuple[timedelta, timedelta, timedelta]:
+        """How long after the horizon's start a day or moment begins, how long it lasts, and a period."""
+        moment = iso_moment(value)
+        if self._calendar is None:
+            raise NoCalendar(f"is a date, {shown(value)}, which {_NO_CALENDAR}")
+        lasts = _MOMENT if isinstance(moment, datetime) else _DAY
+        return as_moment(moment) - self._calendar.start, lasts, self._calendar.period
+
+    def _periods_in(self, value: Any) -> Fraction | int:
         if isinstance(value, str) and (periods := _PERIODS.fullmatch(value.strip())):
-            return Fraction(periods[1])
+            return int(periods[1])
         length = length_of(value)
         if self._calendar is None:
             raise NoCalendar(f"is a length of time, {shown(value)}, which {_NO_CALENDAR}")
-        return Fraction(length // timedelta.resolution, self._calendar.period // timedelta.resolution)
+        return _ratio(length, self._calendar.period)
+
+
+def _ratio(length: timedelta, period: timedelta) -> Fraction | int:
+    whole, rest = divmod(length, period)
+    return Fraction(length // timedelta.resolution, period // timedelta.resolution) if rest else whole

@@ -106,6 +106,14 @@ def test_an_ambiguous_date_names_its_setting(folder):
     assert "ambiguous" in folder.errors(jobs=jobs + "c,03/25/2027\nd,25/03/2027\n")[0]
 
 
+def test_a_count_of_periods_has_no_decimals(folder):
+    assert folder.read(settings='horizon,"1,000"\nsource,mine\nsink,berth\n').horizon == 1000
+
+
+def test_a_last_job_with_only_a_long_name_is_no_footer(folder):
+    assert len(folder.read(jobs="id,arcs\na,loader\nWO 7: audit of the whole site,\n").jobs) == 2
+
+
 def test_a_serial_date_needs_a_calendar(folder):
     plain = "horizon,5\nsource,mine\nsink,berth\n"
     assert "no calendar" in folder.errors(settings=plain, jobs="id,latest start\na,46461\n")[0]
@@ -130,6 +138,7 @@ def test_ids_that_look_like_numbers_stay_as_written(folder):
         ("latest strat", "latest start"),
         ("estimated duration", "duration"),
         ("aftr", "after"),
+        ("lastest", "latest start"),
         ("redution", "reduction"),
         ("dead line date x", "deadline"),
         ("planed start", "planned start"),
@@ -152,7 +161,7 @@ def test_extra_columns_are_kept(folder):
         "Name",
         "Owner",
         "Start reason",
-        "Contractor",
+        "Planner",
     ]
     jobs = f"Work order,arcs,{','.join(headings)},extra: duraton\na,loader,{'x,' * len(headings)}007\n"
     assert folder.read(jobs=jobs).jobs[0].extra == dict.fromkeys(headings, "x") | {"duraton": "007"}
@@ -191,7 +200,8 @@ def test_broken_tables(folder, tables, expected):
 
 
 def test_invisible_differences_do_not_split_a_name(folder):
-    arcs = "```csv\nid,from,to,capacity\nmain\u00a0line\x00,mine,cafe\u0301,\uff11\uff12\nloader,café,berth,8\n```\n"
+    arcs = "```csv\nid,from,to,capacity\nmain\u00a0line\x00,mine,cafe\u0301,\uff11\uff12\n"
+    arcs += "loader,café,berth,8\n```\n"
     first, second = folder.read(arcs=arcs).arcs
     assert (first.id, first.head, first.capacity) == ("main line", second.tail, 12)
 

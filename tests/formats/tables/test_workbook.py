@@ -98,3 +98,14 @@ def test_size_limits(tmp_path, monkeypatch, limit, expected):
     monkeypatch.setattr(limits, limit, 1000)
     with pytest.raises(InputError, match=expected):
         read(path)
+
+
+def test_an_error_value_in_an_ods_file_is_not_a_blank(tmp_path):
+    write(example_problem(), path := tmp_path / "book.ods")
+    error = b'"string" office:string-value="" calcext:value-type="error"><text:p>#REF!'
+    with pytest.raises(InputError, match="holds the error #REF!"):
+        read(patched(path, "content.xml", b'"float" office:value="4"><text:p>4', error))
+
+
+def test_a_fraction_of_a_day_is_not_rounded_up_for_its_last_digit(tmp_path):
+    assert read(workbook(tmp_path, [["id", "Duration (days)"], ["a", 2 / 3]], "8h")).jobs[0].duration == 2

@@ -15,6 +15,7 @@ _ROW_NUMBER = re.compile(_TAG + rb"""row\s[^<>]*?\br\s*=\s*["'](\d+)""")
 _STRING_COUNT = re.compile(rb"""uniqueCount\s*=\s*["'](\d+)""")
 _ERROR_CELL = re.compile(rb'(<c [^<>]*?\bt=)"e"')
 _UNCALCULATED_CELL = re.compile(rb'(<c r="\w+"(?: s="\d+")?)><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_ODS_ERROR_CELL = re.compile(rb'(?:office:string-value="" )?calcext:value-type="error"')
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[\s>/])([^<>]*)>")
 _ODS_REPEAT = re.compile(rb"""-repeated\s*=\s*["']\+?(\d+)""")
 _ODS_SPACES = re.compile(rb"""text:c\s*=\s*["']\+?(\d+)""")
@@ -47,7 +48,7 @@ def vetted(data: bytes, origin: str) -> bytes:
             if b'"e"' in xml or b"<f>" in xml:
                 xml = _ERROR_CELL.sub(rb'\1"str"', xml)
                 xml = _UNCALCULATED_CELL.sub(rb'\1 t="str"><v>#UNCALCULATED!</v></c>', xml)
-            repacked.writestr(name, xml)
+            repacked.writestr(name, _ODS_ERROR_CELL.sub(b"", xml) if b'"error"' in xml else xml)
     return out.getvalue()
 
 

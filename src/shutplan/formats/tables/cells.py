@@ -115,9 +115,16 @@ class Cells:
         if not isinstance(cell, str):
             return None
         refuse_error_value(cell)
-        fitting = [value for value in numbers.readings(cell).values() if not value % 1] if whole else []
-        if len(fitting) == 1 and "," in cell and not self.shared.decimal and "," not in self.marks:
-            return fitting[0]  # 8,760 periods cannot be 8.76
+        if (
+            whole
+            and "," in cell
+            and self._delimiter != ";"
+            and not self.shared.decimal
+            and "," not in self.marks
+        ):
+            return numbers.read_number(
+                cell, lambda text, found: "."
+            )  # nobody counts periods to three decimals
         return numbers.read_number(cell, self._decimal_mark)
 
     def number(self, cell: Any, *, whole: bool = False) -> int | float:
@@ -156,7 +163,7 @@ class Cells:
             return timedelta(seconds=round(cell.total_seconds()))
         if (number := self._number(cell, whole=unit is None)) is not None:
             return number if unit in (None, "%") or number <= 0 else length_of(f"{number:.9f} {unit}")
-        if isinstance(cell, str):
+        if isinstance(cell, str) and len(cell) < 100:
             return re.sub(r"\d+[.,][\d.,]*\d", lambda found: str(self.number(found[0])), cell)
         raise BadValue(f'must be a number of periods or a length such as "3 days", not {shown(cell)}')
 
@@ -191,6 +198,8 @@ class Cells:
 
     def when(self, cell: Any) -> Any:
         """A period's number, or a date."""
+        if isinstance(cell, date):
+            return self.day(cell)
         if isinstance(cell, str) and (numbered := _NUMBERED_PERIOD.fullmatch(cell)):
             return int(numbered[1])
         number = self._number(cell, whole=True)

@@ -31,6 +31,7 @@ _TIME = re.compile(
     r" ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
 )
 _PARTS = re.compile(r"(\d{1,4}|[^\W\d]+)[-/., ]+(\d{1,2}|[^\W\d]+)[-/., ]+(\d{1,4})\.?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(?::\d\d)?)?")
 _SERIAL_ZERO = datetime(1899, 12, 30)
 
 
@@ -38,6 +39,9 @@ def readings(text: str) -> dict[str, date]:
     """What a text means under each order, "dmy" and "mdy", with which it is a date at all."""
     if len(text) > 60:
         return {}
+    if iso := _ISO.fullmatch(text):
+        with contextlib.suppress(ValueError):
+            return dict.fromkeys(("dmy", "mdy"), (datetime if iso[1] else date).fromisoformat(text))
     text = _WEEKDAY.sub("", " ".join(text.lower().removeprefix("'").split()))
     clock = _TIME.search(text)
     day = re.sub(r"(?<=\d)(st|nd|rd|th)\b( of)?", "", text[: clock.start()] if clock else text)
@@ -89,6 +93,8 @@ def from_serial(number: float) -> date | None:
 
 def rounded(moment: datetime) -> datetime:
     """A stored time without the fraction of a second that floating point leaves on it."""
+    if not moment.microsecond and moment.tzinfo is None:
+        return moment
     with contextlib.suppress(OverflowError):
         return (moment + timedelta(milliseconds=500)).replace(microsecond=0, tzinfo=None)
     return moment

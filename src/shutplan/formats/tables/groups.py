@@ -22,7 +22,8 @@ def read_groups(sheet: Sheet, role: str, jobs: Ids, draft: Draft, shared: Conven
         return
     members = [table.columns["jobs"]] if "jobs" in table.columns else []
     for column in list(table.others):
-        if not table.headings[column] or _lists_jobs(table.headings[column]):
+        # A column with no heading before those that have one holds row numbers.
+        if not any(table.headings[column:]) or _lists_jobs(table.headings[column]):
             members.append(table.claim(column))
     if not members and table.others == [] and "group" in table.columns:
         members = [table.columns.pop("group")]

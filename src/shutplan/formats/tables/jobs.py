@@ -17,7 +17,7 @@ from shutplan.model.values import BadValue
 from shutplan.model.wording import Speller, shown
 
 CREW_HEADINGS = ("crew", "crews", "team", "trade")  # such a column may name the resource that a job uses
-AMOUNT_HEADINGS = ("amount", "quantity", "qty", "resourceamount", "units")
+AMOUNT_HEADINGS = ("amount", "quantity", "qty", "resourceamount", "units", "crewsize", "teamsize")
 _LISTS = ("arcs", "nodes", "assets", "after")
 
 

@@ -19,7 +19,7 @@ def readings(text: str) -> dict[str, int | float]:
     """What a text is worth under each decimal mark with which it is a number at all."""
     if text.lower() in UNLIMITED:
         return {".": math.inf, ",": math.inf}
-    if len(text) > 800:
+    if len(text) > 800 or ":" in text or text.count("-") > 1 + ("e" in text.lower()):
         return {}
     text = _SPACED_THOUSANDS.sub("", text.removeprefix("'").translate(_WIDE))
     found: dict[str, int | float] = {}

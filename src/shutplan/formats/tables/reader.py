@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from shutplan.formats.draft import Draft, Locate
-from shutplan.formats.tables import uses
+from shutplan.formats.tables import numbers, uses
 from shutplan.formats.tables.cells import Conventions, read_date_order, read_decimal_mark, read_flag
 from shutplan.formats.tables.groups import read_groups
 from shutplan.formats.tables.jobs import JobTable, add_group
@@ -14,8 +14,8 @@ from shutplan.formats.tables.roles import assign_roles
 from shutplan.formats.tables.series import MAX_JOBS, Series, Subject
 from shutplan.formats.tables.settings import Entry, Settings, adopt_calendar
 from shutplan.formats.tables.sheet import Sheet
-from shutplan.formats.tables.table import Table, find_header
-from shutplan.formats.tables.vocabulary import ARCS, JOBS, LINKS, NODES, SERIES, TABLES
+from shutplan.formats.tables.table import Table, filled_rows, find_header
+from shutplan.formats.tables.vocabulary import ARCS, JOBS, LINKS, NODES, SERIES, TABLES, squash
 from shutplan.model.errors import InputError
 from shutplan.model.values import BadValue
 from shutplan.model.wording import listed
@@ -84,6 +84,7 @@ class _Reader:
             role: [Table(sheet, vocabulary, draft, shared) for sheet in roles.get(role, ())]
             for role, vocabulary in vocabularies.items()
         }
+        self.tables["resources"] = list(map(_with_or_without_header, self.tables["resources"]))
         headings = [heading for table in self.tables["jobs"] for heading in table.headings]
         self.settings = Settings(
             roles.get("settings", []) + roles.get("calendar", []), draft, shared, headings
@@ -182,6 +183,16 @@ class _Reader:
                 add_group(self.draft, role, self.settings.names(role, entry, ids), entry.place)
             for sheet in self.roles.get(role, ()):
                 read_groups(sheet, role, ids, self.draft, self.shared)
+
+
+def _with_or_without_header(table: Table) -> Table:
+    """Two columns, of names and amounts, need no header."""
+    first = next(filled_rows(table.sheet), (0, []))[1]
+    if len(first) != 2 or not numbers.readings(str(first[1])) or squash(str(first[0])) == "resource":
+        return table
+    bare = Table(table.sheet, SERIES, table.draft, table.cells.shared, -1)
+    bare.columns, bare.others = {"resource": 0, "value": 1}, []
+    return bare
 
 
 def _value_and_span(entry: Entry) -> tuple[Any, dict[str, Any]] | None:

@@ -39,7 +39,7 @@ def _role_by_header(sheet: Sheet) -> str | None:
 
 
 def _fits(sheet: Sheet, role: str) -> bool:
-    """Whether a sheet with a loose name, such as "Rules" or "Changes", has the header of an optional table."""
+    """Whether a sheet with a loose name, such as "Rules" or "Changes", is headed like an optional table."""
     vocabularies = {"groups": GROUPS, "uses": LINKS, "after": LINKS, "periods": SERIES, "capacities": SERIES}
     if role not in vocabularies or squash(sheet.name) == role:
         return True

@@ -130,6 +130,10 @@ class Settings:
             "decimal", lambda entry: read_decimal_mark(entry.cells[0])
         )
         shared.date_order = shared.date_order or self.single("date_order", _date_order)
+        shared.decimal = shared.decimal or self.single("thousands", _mark_beside_thousands)
+        shared.date_order = shared.date_order or self.single(
+            "day_first", lambda entry: "dmy" if read_flag(entry.cells[0]) else "mdy"
+        )
         shared.serial_dates = self.single("serial_dates", lambda entry: read_flag(entry.cells[0]))
         data["name"] = self.single("name", lambda entry: read_name(entry.cells[0]))
         data["version"] = self.single("version", lambda entry: entry.reader.number(entry.cells[0]))
@@ -170,6 +174,10 @@ def adopt_calendar(draft: Draft, shared: Conventions) -> None:
 def _date_order(entry: Entry) -> str | None:
     year_first = squash(str(entry.cells[0])).startswith(("y", "iso"))
     return None if year_first else read_date_order(entry.cells[0])
+
+
+def _mark_beside_thousands(entry: Entry) -> str:
+    return "," if read_decimal_mark(entry.cells[0]) == "." else "."
 
 
 def _day(entry: Entry) -> Any:

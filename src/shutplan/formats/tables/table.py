@@ -18,6 +18,7 @@ from shutplan.model.wording import listed, shown
 EXTRA = re.compile(r"extra ?[:.] ?(.+)", re.IGNORECASE | re.DOTALL)
 """A heading that says its column is only to be kept."""
 
+_FOOTER = re.compile(r"(end of|exported|generated|printed|page \d+)\b|(source|notes?):", re.IGNORECASE)
 _HEADER_SEARCH = 50  # rows that hold something
 _NAME_KEYS = {"id", "job", "jobs", "arc", "arcs", "node", "nodes", "assets", "after", "from", "to", "group"}
 
@@ -131,7 +132,7 @@ class Table:
                 )
             elif self.vocabulary.key(heading) is None:
                 absent = [key for key in self.vocabulary.keys if key not in self.columns]
-                if key := self.vocabulary.misspelt(heading) or mentioned(heading, absent):
+                if key := self.vocabulary.misspelt(heading, self.columns) or mentioned(heading, absent):
                     self.refuse_near_miss(column, key.replace("_", " "))
                     self.columns.setdefault(key, column)
         missing = [key for key in required if key not in self.columns]
@@ -156,14 +157,12 @@ class Table:
 
     def drop_footer(self, blank: Collection[str]) -> None:
         """Leave out totals and remarks under the table. Such rows have nothing in the `blank` columns."""
-        while self.rows and all(
-            self.rows[-1][self.columns[key]] == "" for key in blank if key in self.columns
-        ):
+        columns = [self.columns[key] for key in blank if key in self.columns]
+        while self.rows and all(self.rows[-1][column] == "" for column in columns):
             first, *rest = [str(cell) for cell in self.rows[-1] if cell != ""]
-            remark = (
-                not rest and len(self.headings) > 1 and re.search(r":|^end of|(\S\s+\S+){3}", first, re.I)
-            )
-            if not (remark or first.lower() in TOTALS):
+            apart = len(self.rows) > 1 and self.positions[-1] - self.positions[-2] > 1
+            remark = _FOOTER.match(first) or (apart and (":" in first or first.count(" ") > 2))
+            if not ((remark and not rest and len(self.headings) > 1) or first.lower() in TOTALS):
                 return
             self.draft.notes.append(f"{self.place(-1, None)}: left out as a footer: {shown(first)}")
             self.rows.pop()

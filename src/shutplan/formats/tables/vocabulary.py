@@ -4,7 +4,7 @@ import difflib
 import functools
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 _BRACKETED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 _FILLER = frozenset(
@@ -23,6 +23,7 @@ _ORDINARY = (
     "note notes code codes mode model user users used area state type production comment comments cost"
 )
 _ORDINARY += " description status owner site team lead head text unit units size link line remarks job jobs"
+_ORDINARY += " planner plannedby scheduler scheduledby released"
 
 
 def words(heading: str) -> list[str]:
@@ -69,7 +70,7 @@ class Vocabulary:
             for rank, spelling in enumerate([key, *filter(None, others.split(", "))]):
                 self._meanings.setdefault(squash(spelling), (key, rank))
                 # Slips are looked for in long spellings only: short ones are near too many real words.
-                if rank == 0 or len(squash(spelling)) > 6 or spelling + "s" == key:
+                if rank == 0 or len(squash(spelling)) > 5 or spelling + "s" == key:
                     self._distinctive.setdefault(squash(spelling), key)
 
     @functools.lru_cache(maxsize=4096)  # noqa: B019 (vocabularies live as long as the module)
@@ -88,11 +89,14 @@ class Vocabulary:
         """The key that a heading stands for."""
         return found[0] if (found := self.meaning(heading)) else None
 
-    def misspelt(self, heading: str) -> str | None:
-        """The key that an unknown heading is a slip away from."""
+    def misspelt(self, heading: str, present: Collection[str] = ()) -> str | None:
+        """The key that an unknown heading nearly is. `present` keys count without synonyms."""
+        spellings = [
+            known for known, key in self._distinctive.items() if key not in present or known == squash(key)
+        ]
         stem = "".join(word for word in _spaced(heading) if word not in _FILLER and word not in _UNITS)
         for given in dict.fromkeys((squash(heading), stem)):
-            if close := [known for known in self._distinctive if is_typo(given, known)]:
+            if close := [known for known in spellings if is_typo(given, known)]:
                 return self._distinctive[difflib.get_close_matches(given, close, 1, 0)[0]]
         return None
 
@@ -123,10 +127,11 @@ TABLES = Vocabulary(
     nodes="node, node capacities, node limits, junctions",
     resources="resource, crews, crew, teams",
     availability="resource availability, availabilities, resource calendar, crew availability, "
-    "blackouts, resource ranges, resource limits, resource changes, resource periods, resources by, "
-    "resource capacity",
-    capacities="capacity, capacity changes, capacity ranges, capacity calendar, arc capacities, arc capacity, "
-    "capacity by, capacities by, capacity periods, capacity profile, capacity overrides, deratings",
+    "blackouts, resource ranges, resource limits, resource changes, resource periods, "
+    "resources by, resource capacity",
+    capacities="capacity, capacity changes, capacity ranges, capacity calendar, arc capacities, "
+    "arc capacity, capacity by, capacities by, capacity periods, capacity profile, capacity overrides, "
+    "deratings",
     max_jobs=f"{_MAX_JOBS}, max jobs by, job limits",
     periods="limits, by, changes, ranges, date ranges, time series, profiles, overrides",
     uses="job resources, resource use, resource usage, usage, job uses, requirements",
@@ -192,12 +197,15 @@ SETTINGS = Vocabulary(
     version="format version",
     date_order="date format, dates",
     decimal="decimal mark, decimal separator",
+    day_first="",
+    thousands="thousands separator, thousand separator",
     serial_dates="",
     encoding="",
     resources="",
     apart="",
     together="",
-    comment="note, notes, description, author, prepared by, unit, units, flow unit, remarks",
+    comment="note, notes, description, author, prepared by, unit, units, flow unit, remarks, "
+    "time zone, delimiter",
 )
 SERIES = Vocabulary(
     arc="edge, link, line",
