@@ -18,6 +18,7 @@ import time
 from pathlib import Path
 
 import shutplan
+from shutplan import methods
 from shutplan.flow.instance import lower
 from shutplan.generate import networks
 from shutplan.structured.choice import structured_choice
@@ -128,18 +129,18 @@ def program(arguments):
 
 
 def choice(arguments):
-    methods = ("series-parallel", "columns")
-    for method in methods:
-        shutplan.solve(networks.chain(16, 4, 5), method=method)  # compiles
-    print("network, arcs, T, what auto takes, then for", " and ".join(methods), "the CPU seconds and the gap")
-    sizes = itertools.product((networks.series_parallel, networks.chain), (2, 3, 4, 6, 8), (24, 48, 96))
+    for method in ("series-parallel", "columns", "blocks"):
+        shutplan.solve(networks.chain(24, 6, 5), method=method, work_limit=0.5)  # compiles
+    print("network, arcs, T, the structured choice, then each method with its CPU seconds and gap")
+    sizes = itertools.product((networks.series_parallel, networks.chain), (2, 3, 4, 6, 8), (24, 72))
     for generate, periods, arcs in sizes:
         problem = tight(generate, arcs, periods)
         cells = [f"{generate.__name__:16}{arcs:4}{periods:3}  {structured_choice(lower(problem)) or '-':16}"]
-        for method in methods:
+        general = "blocks" if methods.load("columns").why_not(lower(problem)) else "columns"
+        for method in ("series-parallel", general):
             began = time.process_time() + children_cpu()
             result = shutplan.solve(problem, method=method, work_limit=arguments.work, threads=1)
-            cells.append(f"{time.process_time() + children_cpu() - began:7.2f} {result.gap:7.2%}")
+            cells.append(f"  {method:8}{time.process_time() + children_cpu() - began:7.2f} {result.gap:7.2%}")
         print(*cells, flush=True)
     return True
 

@@ -19,13 +19,18 @@ def command(
     max_jobs: options.MaxJobs = None,
     epsilon: options.Epsilon = 0.1,
     as_json: options.AsJson = False,
+    date_order: options.DateOrder = None,
+    decimal: options.DecimalMark = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Show a problem's size, class and bottleneck, and which methods apply."""
     import dataclasses
 
     from shutplan.analysis.classes import inspect
 
-    problem = options.load_problem(path, jobs, horizon, max_jobs)
+    problem = options.load_problem(
+        path, jobs, horizon, max_jobs, date_order=date_order, decimal=decimal, encoding=encoding
+    )
     found = inspect(problem, epsilon=epsilon)
     if as_json:
         fields = {field.name: getattr(found, field.name) for field in dataclasses.fields(found)}

@@ -22,11 +22,12 @@ from shutplan.structured import (
     unit_jobs,
 )
 
-_TRIAL_WORK = 0.3
-_LONG_TRIAL_WORK = 4.0
+_TRIAL_WORK = (0.3, 1.5, 4.0)
 _FLOAT_PROOF_UNITS = 10**6  # from here on, the tolerances of a floating-point solver exceed one unit
 _MOST_PLAN_DIGITS = 10
-_MOST_PROGRAM_PERIODS = 4
+# From `benchmarks/paper.py choice`: the dynamic program mostly wins up to 4 periods, and sometimes up to 8.
+_PROGRAM_WINS_PERIODS = 4
+_MOST_PROGRAM_PERIODS = 8
 _MOST_PROGRAM_ARCS = 1000
 
 
@@ -45,18 +46,19 @@ def structured_choice(instance: Instance, seconds: float = 60.0) -> str | None:
 
     # Where only exact integers can give a proof, one is worth waiting for.
     only_hope = instance.free_flows.sum() >= _FLOAT_PROOF_UNITS
-    work = max(0.02, min(_LONG_TRIAL_WORK if only_hope else _TRIAL_WORK, seconds / 10))
+    short, longer, longest = (max(0.02, min(work, seconds / 10)) for work in _TRIAL_WORK)
     few_plans = _plan_digits(instance) <= _MOST_PLAN_DIGITS
-    if few_plans and _proves(enumeration.solve, instance, min(work, _TRIAL_WORK)):
+    if few_plans and _proves(enumeration.solve, instance, short):
         return "enumerate"
     if (
         instance.horizon <= _MOST_PROGRAM_PERIODS
         and len(instance.network.assets) <= _MOST_PROGRAM_ARCS
         and series_parallel.why_not(instance) is None
-        and _proves(series_parallel.solve, instance, work)
     ):
-        return "series-parallel"
-    if few_plans and work > _TRIAL_WORK and _proves(enumeration.solve, instance, work):
+        work = longest if only_hope else longer if instance.horizon <= _PROGRAM_WINS_PERIODS else short
+        if _proves(series_parallel.solve, instance, work):
+            return "series-parallel"
+    if few_plans and only_hope and longest > short and _proves(enumeration.solve, instance, longest):
         return "enumerate"
     return None
 
