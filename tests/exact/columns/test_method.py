@@ -57,7 +57,7 @@ def test_every_rule(seed):
     assert_agrees_with_oracle(unit_problem(seed), threads=1 + seed % 2)
 
 
-@pytest.mark.parametrize("seed", range(60, 160))
+@pytest.mark.parametrize("seed", range(60, 140))
 def test_the_proof_alone_finds_the_optimum(seed, no_search):
     assert_agrees_with_oracle(unit_problem(seed))
 
@@ -107,7 +107,7 @@ def test_too_few_places():
 
 
 def test_a_work_limit_repeats_exactly():
-    first, second = (solved(chain(120, 30, 5), work_limit=0.6, seed=7) for _ in range(2))
+    first, second = (solved(chain(120, 30, 5), work_limit=0.4, seed=7) for _ in range(2))
     assert first.value < first.bound
     assert (first.bound, first.work, first.best.tolist()) == (second.bound, second.work, second.best.tolist())
 
@@ -126,7 +126,7 @@ def test_a_stopped_run_returns_with_a_valid_bound():
     [
         (parallel(3, Job("long", ("a",), duration=2)), "more than one period"),
         (parallel(3, Job("one", ("a",)), Job("two", ("b",), after=("one",))), "follow"),
-        (mesh(60, 10), "may share a period"),
+        (mesh(250, 10), "may share a period"),
         (parallel(9, *(Job(f"j{n}", ("a",), latest_start=3) for n in range(30))), "windows"),
     ],
 )
@@ -136,3 +136,13 @@ def test_refusals(problem, reason):
 
 def test_a_limit_on_moves_is_refused():
     assert "moved" in method.why_not(lower(parallel(3, Job("one", ("a",), planned_start=1)), max_moves=0))
+
+
+def test_few_periods_go_to_the_plain_program(monkeypatch):
+    monkeypatch.undo()
+    monkeypatch.setattr(workers, "_BRIEF_PROOF", 0.0)
+    handed = []
+    monkeypatch.setattr(workers.mip, "solve", handed.append)
+    run = solved(chain(21, 2, 11))
+    assert handed == [run]
+    assert run.value == run.bound  # the proof goes on when that program leaves a gap

@@ -82,9 +82,9 @@ class Branching:
         master.open_only(waiting[master.labels])
         while True:
             master.prune(4 * layout.size + 200)
-            relaxed = master.solve(self._board.run.seconds_left())
+            relaxed = yield from master.solve(self._board.run)
             reduced = reduced_costs(self._rows, self._costs, alive, relaxed.prices, master.triples)
-            work = relaxed.work + _WORK_PER_SET * len(alive)
+            work = _WORK_PER_SET * len(alive)
             here = layout.worth(relaxed.prices) + layout.horizon * int(reduced.min(initial=0))
             bound = max(bound, here)
             useful = reduced <= max(-(2**62), min(self._slack(here), 2**62))

@@ -37,8 +37,7 @@ def generate(
         master.labels = np.arange(len(seen.loss))
         master.add(len(seen.loss) + np.arange(len(fresh.loss)), layout.rows(fresh), grain.costs(fresh.loss))
         seen = joined(seen, fresh)
-        relaxed = master.solve(board.run.seconds_left())
-        yield relaxed.work
+        relaxed = yield from master.solve(board.run)
         wanted, misses = _between(layout, relaxed.prices, centre, 0.0), 0
         while True:
             misses += 1

@@ -1,5 +1,6 @@
 """The master linear program, in HiGHS. It suggests prices and plans; no claim rests on its arithmetic."""
 
+from collections.abc import Generator
 from typing import NamedTuple
 
 import highspy
@@ -7,14 +8,16 @@ import numpy as np
 
 from shutplan.exact.columns.layout import COST_BITS, NONE, Layout
 from shutplan.flow.compiled import Flags, Floats, Ints, ints
+from shutplan.flow.run import Run
 
 TINY = 1e-6  # a smaller share counts as none
 NOISE = 256  # a reduced cost this close to 0 may come from rounding the prices
 
 _UNIT = 2.0 ** (COST_BITS - 12)
 _LARGEST_PRICE = 2.0**52
-_WORK_PER_SOLVE = 5e-4
+_WORK_PER_SOLVE = 7e-4
 _WORK_PER_ENTRY = 2.5e-9
+_STRETCHES = 25
 _DUAL, _PRIMAL = 1, 4
 
 
@@ -24,7 +27,7 @@ class Relaxed(NamedTuple):
     cost: float
     prices: Ints
     shares: Floats  # by column
-    work: float
+    work: float  # of the last stretch
 
 
 class Master:
@@ -103,14 +106,23 @@ class Master:
         self.labels, self._rows = self.labels[kept], self._rows[kept]
         self._open, self._last_used = self._open[kept], self._last_used[kept]
 
-    def solve(self, seconds: float) -> Relaxed:
-        """Solve from the last basis. If that fails the result is of little use, but still safe."""
+    def solve(self, run: Run) -> Generator[float, None, Relaxed]:
+        """Solve from the last basis, yielding the work done. If that fails the result is poor, but safe."""
         highs = self._highs
-        highs.setOptionValue("simplex_strategy", self._strategy)
-        highs.setOptionValue("time_limit", highs.getRunTime() + min(seconds, 1e9))
-        highs.run()
-        solution, info = highs.getSolution(), highs.getInfo()
         rows, columns = self.layout.size + len(self.triples), self._first + len(self.labels)
+        highs.setOptionValue("simplex_strategy", self._strategy)
+        # HiGHS returns now and then so that the run can stop, but ever less often: each return sets it back.
+        for stretch in range(_STRETCHES):
+            highs.setOptionValue("simplex_iteration_limit", int(1e6 / max(rows, 500) * 1.3**stretch))
+            highs.setOptionValue("time_limit", highs.getRunTime() + min(run.seconds_left(), 1e9))
+            highs.run()
+            info = highs.getInfo()
+            pivots = max(0, info.simplex_iteration_count) + 5
+            work = _WORK_PER_SOLVE + _WORK_PER_ENTRY * pivots * (rows * min(rows, 1000) // 4 + 5 * columns)
+            yield work
+            if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+                break
+        solution = highs.getSolution()
         duals, shares = np.zeros(rows), np.zeros(columns)
         self._solves += 1
         if solution.dual_valid and solution.value_valid:
@@ -118,12 +130,8 @@ class Master:
             self._last_used[np.abs(solution.col_dual)[self._first :] < 1e-7] = self._solves
         else:
             highs.clearSolver()
-        prices = ints(np.rint(duals * _UNIT).clip(-_LARGEST_PRICE, _LARGEST_PRICE))
-        pivots = max(0, info.simplex_iteration_count) + 5
-        work = _WORK_PER_SOLVE + _WORK_PER_ENTRY * pivots * (rows * rows // 4 + 5 * columns)
-        return Relaxed(
-            info.objective_function_value * _UNIT, self.layout.legal(prices), shares[self._first :], work
-        )
+        prices = self.layout.legal(ints(np.rint(duals * _UNIT).clip(-_LARGEST_PRICE, _LARGEST_PRICE)))
+        return Relaxed(info.objective_function_value * _UNIT, prices, shares[self._first :], work)
 
     def _add_columns(self, costs: Floats, rows: Ints, values: Floats) -> None:
         real, count = rows != NONE, len(costs)

@@ -4,8 +4,8 @@ from shutplan.flow.instance import Instance
 from shutplan.flow.run import Run
 from shutplan.search.sets.rules import period_kinds, set_rules
 
-_FEW_JOBS = 24  # so few that neither windows nor large sets matter
-_LARGEST_SET = 16
+_FEW_JOBS = 24  # so few that windows do not matter
+_LARGEST_SET = 200
 _MOST_JOBS = 5000
 _MOST_PERIODS = 2000  # more would overflow the fixed-point prices
 _MOST_LEADERS = 60_000  # jobs times kinds of period: one search each, every round
@@ -28,7 +28,7 @@ def why_not(instance: Instance) -> str | None:
     leaders = jobs * (int(period_kinds(instance).max()) + 1)
     if leaders > _MOST_LEADERS or leaders * len(instance.network.assets) > _MOST_SET_UP:
         return "too many periods differ in their capacities, limits or windows for a problem of this size"
-    if jobs > _FEW_JOBS and set_rules(instance).most.max() > _LARGEST_SET:
+    if jobs > _LARGEST_SET and set_rules(instance).most.max() > _LARGEST_SET:
         return f"more than {_LARGEST_SET} jobs may share a period"
     return None
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from shutplan.exact.columns.layout import NONE
 from shutplan.flow.compiled import Flags, Ints, inline_kernel, inner_kernel, kernel
-from shutplan.search.sets.losses import Flows, Losses, lower_loss, lower_losses, true_loss, whole
+from shutplan.search.sets.losses import Flows, Losses, lower_losses, true_loss, whole
 from shutplan.search.sets.rules import Rules, fits, hold
 
 _NEVER = -(2**62)
@@ -100,9 +100,8 @@ def sweep(
             size += 1
             gain = stack.gain[size] = stack.gain[size - 1] + terms.price[job]
             if gain - _cost(terms, loss) > floor:
-                loss = lower_loss(losses, kind, stack.members, size)
-                if gain - _cost(terms, loss) > floor:
-                    loss = true_loss(losses, flows, kind, stack.members, size, loss)
+                most = losses.free[kind] if terms.down else (gain - floor) >> terms.up
+                loss = true_loss(losses, flows, kind, stack.members, size, most)
                 if gain - _cost(terms, loss) > floor and slot < len(found.loss):
                     for place in range(found.members.shape[1]):
                         found.members[slot, place] = stack.members[place] if place < size else NONE
@@ -165,7 +164,7 @@ def _expand(
         rest += _push(top, others, price[earlier[index]])
     needed = floor - stack.gain[size] - rest
     least_price = max(needed + _cost(terms, loss), -1 if terms.every else 0)
-    count = 0
+    count = whole(0)
     for index in range(end):
         job = earlier[index]
         if price[job] > least_price and fits(rules, kind, stack.used, job):
@@ -174,7 +173,7 @@ def _expand(
     if count == 0:
         return
     lower_losses(losses, kind, stack.members, size, candidate[:count], lower)
-    listed, count = count, 0
+    listed, count = count, whole(0)
     for index in range(listed):
         job, with_job = candidate[index], max(loss, lower[index])
         if price[job] - _cost(terms, with_job) > needed:

@@ -4,6 +4,7 @@ Each activity is a generator that yields the work it has done, which is where th
 """
 
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,6 +20,8 @@ from shutplan.search.sets.rules import set_rules
 
 _WORK_PER_JOB = 1e-3  # for the first run of the annealer
 _SMALL_PROGRAM = 400  # jobs times periods: the plain integer program has a chance
+_LARGE_SET = 10
+_BRIEF_PROOF = 1.5
 _FEWEST_FREED, _MOST_FREED = 5, 40
 
 
@@ -39,9 +42,16 @@ def work(run: Run) -> None:
     centre = first_prices(board, first.losses, first.flows)
 
     def proving() -> Iterator[float]:
-        yield from prove(board, first.losses, first.flows, centre)
-        if instance.tasks * instance.horizon <= _SMALL_PROGRAM and not run.should_stop():
+        proof = prove(board, first.losses, first.flows, centre)
+        if instance.tasks * instance.horizon <= _SMALL_PROGRAM:
+            # Large sets are slow to price, and with so few periods the plain program has little symmetry.
+            patience = _BRIEF_PROOF if instance.tasks > _LARGE_SET * instance.horizon else math.inf
+            for spent in proof:
+                yield spent
+                if (patience := patience - spent) < 0:
+                    break
             mip.solve(run)
+        yield from proof
 
     def worker(number: int) -> None:
         annealer = (

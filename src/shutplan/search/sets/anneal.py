@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shutplan.flow.compiled import Ints, inline_kernel, ints, kernel
-from shutplan.search.sets.losses import Flows, Losses, lower_loss, true_loss, whole
+from shutplan.search.sets.losses import Flows, Losses, lower_loss, true_loss, true_losses, whole
 from shutplan.search.sets.rules import Rules, hold
 
 _NOBODY = -1
@@ -39,36 +39,23 @@ class Chain(NamedTuple):
 
 def new_split(rules: Rules, losses: Losses, flows: Flows, period: Ints, seed: int) -> Split:
     """The working state for a plan whose sets are not too large."""
-    horizon = len(rules.kind_of)
-    split = Split(
-        period.copy(),
-        np.zeros((horizon, int(rules.most.max()) + 1), np.int64),
-        np.zeros(horizon, np.int64),
-        np.zeros(horizon, np.int64),
-        np.zeros((horizon, rules.limit.shape[1]), np.int64),
-        period.copy(),
-        ints([0, 0, NO_PLAN, seed | 1]),
-    )
-    _fill(rules, losses, flows, split)
-    return split
+    horizon, kind_of = len(rules.kind_of), rules.kind_of
+    jobs = period.argsort(kind="stable")
+    members = np.zeros((horizon, int(rules.most.max()) + 1), np.int64)
+    members[period[jobs], np.arange(len(jobs)) - period[jobs].searchsorted(period[jobs])] = jobs
+    size = ints(np.bincount(period, minlength=horizon))
+    loss = true_losses(losses, flows, kind_of, members, size)
+    used = np.zeros((horizon, rules.limit.shape[1]), np.int64)
+    np.add.at(used, (period.repeat(np.diff(rules.first_load)), rules.resource), rules.amount)
+    outside = ~rules.allowed[kind_of[period], np.arange(len(jobs))]
+    excess = (used - rules.limit[kind_of]).clip(min=0).sum() + outside.sum()
+    totals = ints([loss.sum(), excess, NO_PLAN if excess else loss.sum(), seed | 1])
+    return Split(period.copy(), members, size, loss, used, period.copy(), totals)
 
 
 def new_chain() -> Chain:
     """Scratch space for `anneal`."""
     return Chain(*(np.zeros(3, np.int64) for _ in Chain._fields))
-
-
-@kernel
-def _fill(rules: Rules, losses: Losses, flows: Flows, split: Split) -> None:
-    for job in range(len(split.period)):
-        split.totals[EXCESS] += _replace(rules, split, split.period[job], whole(_NOBODY), job)
-    for period in range(len(split.size)):
-        kind, members, size = rules.kind_of[period], split.members[period], split.size[period]
-        lower = lower_loss(losses, kind, members, size)
-        split.loss[period] = true_loss(losses, flows, kind, members, size, lower)
-        split.totals[LOSS] += split.loss[period]
-    if split.totals[EXCESS] == 0:
-        split.totals[BEST_LOSS] = split.totals[LOSS]
 
 
 @kernel
@@ -153,7 +140,7 @@ def _affordable(
             loss = max(loss, losses.single[rules.kind_of[period], split.members[period, place]])
         chain.loss[link] = loss
         allowance += split.loss[period] - loss
-    for turn in range(2 * links):
+    for turn in range(links if len(losses.tree.parent) else 2 * links):
         if allowance < 0:
             return False
         link = turn if turn < links else turn - links
@@ -162,7 +149,7 @@ def _affordable(
         if turn < links:
             loss = lower_loss(losses, kind, members, size)
         else:
-            loss = true_loss(losses, flows, kind, members, size, chain.loss[link])
+            loss = true_loss(losses, flows, kind, members, size, chain.loss[link] + allowance)
         allowance -= loss - chain.loss[link]
         chain.loss[link] = loss
     return allowance >= 0

@@ -71,8 +71,16 @@ def new_losses(instance: Instance, rules: Rules) -> tuple[Losses, Flows]:
     size = 0 if len(tree.parent) else max(16, min(_CUTS, 4 * jobs, _WEIGHTS // max(1, kinds * jobs)))
     cuts = Cuts(*(np.zeros(shape, np.int64) for shape in ((kinds, jobs, size), (kinds, size), kinds, size)))
     losses = Losses(free, np.zeros((kinds, jobs), np.int64), tree, cuts, np.zeros(1, np.int64))
-    _value_singles(losses, flows, np.zeros(1, np.int64))
+    kind, job = ints(np.indices((kinds, jobs)).reshape(2, -1))
+    losses.single.flat = true_losses(losses, flows, kind, job.reshape(-1, 1), np.ones_like(job))
     return losses, flows
+
+
+def true_losses(losses: Losses, flows: Flows, kind: Ints, members: Ints, size: Ints) -> Ints:
+    """The loss of each of several sets."""
+    loss = np.zeros_like(size)
+    _value_sets(losses, flows, kind, members, size, loss)
+    return loss
 
 
 def take_work(losses: Losses) -> float:
@@ -132,10 +140,11 @@ def lower_losses(losses: Losses, kind: int, members: Ints, size: int, extra: Int
 
 
 @inner_kernel
-def true_loss(losses: Losses, flows: Flows, kind: int, members: Ints, size: int, lower: int) -> int:
-    """The loss of a set, given what `lower_loss` said of it."""
+def true_loss(losses: Losses, flows: Flows, kind: int, members: Ints, size: int, most: int) -> int:
+    """The loss of a set. If that is above `most`, the result may be just a lower bound that is too."""
     tree, graph, flow = losses.tree, flows.graph, flows.flow
-    if len(tree.parent):
+    lower = lower_loss(losses, kind, members, size)
+    if len(tree.parent) or lower > most:
         return lower
     losses.steps[0] += _STEPS_PER_LINK * len(flow.room)
     for arc in range(len(flow.capacity)):
@@ -179,10 +188,7 @@ def _learn_cut(losses: Losses, flows: Flows, kind: int, members: Ints, size: int
 
 
 @kernel
-def _value_singles(losses: Losses, flows: Flows, members: Ints) -> None:
-    one = whole(1)
-    for kind in range(len(losses.free)):
-        for job in range(losses.single.shape[1]):
-            members[0] = job
-            lower = lower_loss(losses, kind, members, one)
-            losses.single[kind, job] = true_loss(losses, flows, kind, members, one, lower)
+def _value_sets(losses: Losses, flows: Flows, kind: Ints, members: Ints, size: Ints, loss: Ints) -> None:
+    for index in range(len(kind)):
+        most = losses.free[kind[index]]
+        loss[index] = true_loss(losses, flows, kind[index], members[index], size[index], most)
