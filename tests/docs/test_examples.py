@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 
 import shutplan
+from shutplan.methods import METHODS
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -85,6 +86,7 @@ def test_the_reference_pages_name_every_export_command_and_option(cli):
     assert [name for name in shutplan.__all__ if not re.search(rf"`{name}\b", api)] == []
     names = re.findall(r"^  (\w+)  ", cli("--help").stdout.split("Commands:")[1], re.MULTILINE)
     assert [name for name in names if f"`shutplan {name}" not in commands] == []
+    assert [name for name in METHODS if f"`{name}`" not in commands] == []
     options = re.findall(
         r"^  (--[\w-]+)", cli("solve", "--help").stdout + cli("check", "--help").stdout, re.MULTILINE
     )

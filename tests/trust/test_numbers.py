@@ -42,7 +42,7 @@ LOPSIDED = network(
 
 
 @pytest.mark.parametrize(
-    "method", ["auto", "mip", "blocks", "columns", "search", "matching", "series-parallel"]
+    "method", ["auto", "mip", "blocks", "master", "columns", "search", "matching", "series-parallel"]
 )
 def test_one_unit_next_to_10_to_the_15_is_proved_or_not_claimed(method):
     best = 2 * HUGE + 4

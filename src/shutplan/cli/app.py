@@ -6,14 +6,13 @@ import importlib
 import io
 import os
 import sys
-import time
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 import shutplan
-from shutplan.cli import console
+from shutplan.cli import STARTED, console
 from shutplan.model.errors import InputError, InternalError
 
 COMMANDS = ("solve", "check", "inspect", "example", "convert", "export", "generate", "compare", "batch")
@@ -81,8 +80,6 @@ def _start_up_quickly() -> None:
 
 def main() -> None:
     """Run the command line as a process of its own."""
-    # All that has happened so far is computing, so CPU time tells when the process began.
-    started = time.monotonic() - time.process_time()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -90,7 +87,7 @@ def main() -> None:
     if solving:
         _start_up_quickly()
     try:
-        app(prog_name="shutplan", obj=started)
+        app(prog_name="shutplan", obj=STARTED)
     except SystemExit as leaving:
         if not solving or not isinstance(leaving.code, int):
             raise
