@@ -70,8 +70,7 @@ def _show_classes(found: "Inspection") -> None:
         ("Class", "Member"), rows + [(name, "yes" if held else "no") for name, held in classes.items()]
     )
     console.say()
-    for line in textwrap.wrap(f"Complexity of its class: {found.complexity}", _LINE):
-        console.say(line)
+    _say_wrapped(f"Complexity of its class: {found.complexity}")
 
 
 def _show_methods(found: "Inspection") -> None:
@@ -81,10 +80,12 @@ def _show_methods(found: "Inspection") -> None:
     console.say()
     console.say(f"Methods that apply: {', '.join(alike.pop(None))}. auto takes {found.auto}.")
     for reason, names in alike.items():
-        for line in textwrap.wrap(
-            f"Not {', '.join(names)}: {reason}.", _LINE, initial_indent="  ", subsequent_indent="    "
-        ):
-            console.say(line)
+        _say_wrapped(f"  Not {', '.join(names)}: {reason}.", indent="    ")
+
+
+def _say_wrapped(text: str, indent: str = "") -> None:
+    for line in textwrap.wrap(console.plain(text), _LINE, subsequent_indent=indent, break_on_hyphens=False):
+        console.say(line)
 
 
 def _show_bottlenecks(found: "Inspection") -> None:

@@ -36,7 +36,8 @@ def write_program(problem: Problem, path: str | os.PathLike[str], *, max_moves: 
     formulation = mip.formulate(instance, 1 / instance.network.scale.unit)
     program, columns = formulation.program, _column_names(instance)
     if not columns:  # neither format can say anything without a variable
-        program, columns = Program(*np.zeros((3, 1)), np.zeros(1, np.bool_), program.rows), ["nothing"]
+        zero = np.zeros(1)
+        program, columns = Program(zero, zero, zero, np.zeros(1, np.bool_), program.rows), ["nothing"]
     rows = [f"{name}_{number + 1}" for name, count in formulation.families for number in range(count)]
     mark, body = ("\\", _lp) if path.suffix.lower() == ".lp" else ("*", _mps)
     lines = [*(f"{mark} {line}" for line in _legend(instance)), *body(program, columns, rows), ""]

@@ -163,22 +163,24 @@ class _Builder:
         keys, row = np.unique(loads.resource[load] * self.horizon + period, return_inverse=True)
         limit = self.instance.limits.ravel()[keys]
         return rows_from_entries(
-            row, column, loads.amount[load] * 1.0, np.full(len(keys), -np.inf), limit * 1.0
+            row, column, loads.amount[load].astype(float), np.full(len(keys), -np.inf), limit.astype(float)
         )
 
     def lags(self) -> Rows:
         lags = self.instance.lags
         count = len(lags.gap)
         index, start, column = self.starts(np.concatenate([lags.later, lags.earlier]))
-        value = np.where(index < count, 1.0, -1.0) * (start + 1)
-        return rows_from_entries(index % max(count, 1), column, value, lags.gap * 1.0, np.full(count, np.inf))
+        value = np.where(index < count, start + 1, -start - 1).astype(float)
+        return rows_from_entries(
+            index % max(count, 1), column, value, lags.gap.astype(float), np.full(count, np.inf)
+        )
 
     def moves(self) -> Rows:
         instance = self.instance
         limit = np.array([] if instance.max_moves is None else [instance.max_moves], float)
         jobs = np.flatnonzero((instance.planned != ABSENT) & (instance.max_moves is not None))
         index, start, column = self.starts(instance.task_of[jobs])
-        moved = (start != instance.planned[jobs[index]]) * 1.0
+        moved = (start != instance.planned[jobs[index]]).astype(float)
         return rows_from_entries(index * 0, column, moved, np.full(len(limit), -np.inf), limit)
 
 

@@ -219,7 +219,7 @@ def _allowed(loads: Loads, lags: Lags, rules: _Rules, state: _State, task: int, 
 
 @inner_kernel
 def _book(
-    outages: Outages, loads: Loads, rules: _Rules, state: _State, task: int, start: int, sign: int
+    outages: Outages, loads: Loads, rules: _Rules, state: _State, task: int, start: int, sign: np.int64
 ) -> None:
     """Enter a task in the books, or with a sign of -1 take it out."""
     state.opened[start] += sign
