@@ -40,12 +40,9 @@ def main() -> None:
             browser.get(page.as_uri())
             opening.append(browser.execute_async_script(UNTIL_PAINTED))
         size = page.stat().st_size
-    print(
-        f"{len(problem.jobs):,} jobs, {len(problem.arcs):,} arcs, {size / 1e6:.1f} MB; medians of {RUNS} runs:"
-    )
-    print(
-        f"written in {statistics.median(writing):.1f} s of CPU, painted after {statistics.median(opening):.1f} s"
-    )
+    print(f"{len(problem.jobs):,} jobs, {len(problem.arcs):,} arcs, {size / 1e6:.1f} MB")
+    print(f"written in {statistics.median(writing):.2f} s of CPU (median of {RUNS})")
+    print(f"painted after {statistics.median(opening):.2f} s")
 
 
 if __name__ == "__main__":

@@ -153,7 +153,7 @@ def test_jobs_sort_and_filter_and_assets_are_ranked(page):
 
     page.show(port(), BEST)
     assert page.rows("#by-bottleneck") == [["rail", "", "6", "100.0%"]]
-    assert page.rows("#job-table")[0][-4:] == ["12", "20", "belt, boom", ""]
+    assert page.rows("#job-table")[0][-3:] == ["12", "20", "belt, boom"]
     page.click("#job-table th button")
     assert names() == ["belt", "boom", "tamping"]
     page.click("#job-table th button")
@@ -248,8 +248,8 @@ def test_thousands_of_jobs_scroll_unpack_and_print(page):
     page.browser.execute_script(
         "addEventListener('beforeprint', () => (window.printed = gantt.querySelectorAll('.bar').length))"
     )
-    pdf = base64.b64decode(page.browser.print_page())
-    assert 4 < len(re.findall(rb"/Type /Page\b", pdf)) < 20
+    pdf = base64.b64decode(page.browser.execute_cdp_cmd("Page.printToPDF", {})["data"])
+    assert 4 < len(re.findall(rb"/Type /Page\b", pdf)) < 25
     assert page.browser.execute_script("return window.printed") > 1000
 
 

@@ -25,6 +25,11 @@ def files(tmp_path):
     return paths
 
 
+def heed_ctrl_c():
+    """A shell starts background jobs with SIGINT ignored, and their children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def test_a_thread_of_a_script_without_a_main_guard_gets_results_past_a_bad_file(files, tmp_path):
     files[0].write_text("{")
     script = tmp_path / "study.py"
@@ -80,10 +85,10 @@ def test_a_results_file_of_version_1_still_resumes(tmp_path):
     assert (result.reused, result.throughput, result.starts, result.trace[0].bound) == (True, 7, {"j": 2}, 8)
 
 
-@pytest.mark.parametrize(
-    "number", [signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGKILL", signal.SIGTERM)]
-)
-def test_an_interrupted_batch_leaves_no_process_and_keeps_what_finished(files, tmp_path, number):
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_an_interrupted_batch_leaves_no_process_and_keeps_what_finished(files, tmp_path, name):
+    number = signal.Signals[name]
     slow, results = tmp_path / "slow.json", tmp_path / "results.jsonl"
     write(slow_problem(), slow)
     arguments = [
@@ -99,7 +104,9 @@ def test_an_interrupted_batch_leaves_no_process_and_keeps_what_finished(files, t
         "600",
     ]
     with subprocess.Popen(
-        [sys.executable, "-m", "shutplan", "batch", *arguments], stderr=subprocess.PIPE
+        [sys.executable, "-m", "shutplan", "batch", *arguments],
+        stderr=subprocess.PIPE,
+        preexec_fn=heed_ctrl_c,
     ) as parent:
         try:
             assert b"optimal" in parent.stderr.readline()

@@ -110,6 +110,8 @@ function startTimeline() {
     },
     { passive: false },
   );
-  addEventListener("resize", drawTimeline);
+  // The heading is as wide as the charts, and drawing them does not resize it.
+  const resized = () => currentAxis().width !== byId("charts").firstChild.width.baseVal.value;
+  new ResizeObserver(() => resized() && drawTimeline()).observe(document.querySelector("#timeline .heading"));
   watch(["from", "period", "job", "printing"], drawTimeline);
 }
