@@ -54,15 +54,18 @@ class Board:
         sets = Sets(ints(members), self.rules.kind_of, instance.free_flows - instance.flows(plan))
         return sets.take(members[:, 0] != NONE)
 
-    def offer(self, sets: Sets) -> None:
-        """Offer the run the plan that is made of these sets, if it is better."""
-        if sets.loss.sum() >= self.target():
-            return
-        plan = np.zeros(self.layout.jobs + 1, np.int64)
+    def plan_of(self, sets: Sets) -> Ints:
+        """The period of each job when each set takes one of its kind; NONE for a job in no set."""
+        plan = np.full(self.layout.jobs + 1, NONE, np.int64)
         for kind in np.unique(sets.kind):
             members = sets.members[sets.kind == kind]
             plan[members] = np.flatnonzero(self.rules.kind_of == kind)[: len(members), None]
-        self.run.offer(plan[:-1])
+        return plan[:-1]
+
+    def offer(self, sets: Sets) -> None:
+        """Offer the run the plan that is made of these sets, if it is better."""
+        if sets.loss.sum() < self.target():
+            self.run.offer(self.plan_of(sets))
 
     def reduced_costs(self, layout: Layout, sets: Sets, prices: Ints) -> Ints:
         """What each set costs beyond its prices."""

@@ -1,44 +1,76 @@
 """The proof: generate columns until the bound stands, list the sets within the gap, and branch over them."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
-from shutplan.exact.columns.board import Board
+import numpy as np
+
+from shutplan.exact.columns.board import Board, Generated
 from shutplan.exact.columns.branching import Branching
 from shutplan.exact.columns.generation import generate
+from shutplan.exact.columns.layout import Layout, Sets
 from shutplan.exact.columns.pricer import LARGEST_GAP, Pricer
 from shutplan.flow.compiled import Ints
-from shutplan.search.sets.losses import Flows, Losses
+from shutplan.search.sets.cooling import Annealer
 
-_PATIENCE = 0.5
+_PATIENCE = 0.5  # work for one leader
 _FIRST_POOL, _LARGEST_POOL = 250_000, 16_000_000  # entries in its tables
 _CUT_ROUNDS = 10
+_NEGLIGIBLE = 0.01  # as a share of the mean price
+_WORK_PER_JOB = 5e-4  # for fitting jobs that were left out into a plan
 
 
-def prove(board: Board, losses: Losses, flows: Flows, centre: Ints) -> Iterator[float]:
+def prove(board: Board, annealer: Annealer, centre: Ints) -> Iterator[float]:
     """Work on the bound, yielding the work done. It ends early if the sets are too many to list."""
-    pricer, grain = Pricer(board, board.layout, losses, flows), board.grain
+    whole = board.layout
+    pricer = Pricer(board, whole, annealer.losses, annealer.flows)
     board.root = root = yield from generate(board, pricer, board.no_sets(), centre, _PATIENCE)
-    entries = _FIRST_POOL
-    while entries <= _LARGEST_POOL:
-        # A plan with a set from outside the pool loses more than the root's bound and the pool's limit.
-        least = grain.cost(board.total - board.run.bound) - root.bound + 1
+    # Jobs without a price fit almost anywhere, which multiplies the sets within the gap. Leaving jobs out
+    # never adds to the loss, so what is proved of the others holds for all.
+    priced = root.prices[: whole.jobs] > _NEGLIGIBLE * root.prices[: whole.jobs].mean()
+    if priced.any() and not priced.all():
+        core = Layout(whole.order[priced], whole.jobs, whole.periods, board.rules.most)
+        core_pricer = Pricer(board, core, annealer.losses, annealer.flows)
+        start, prices = core.trimmed(root.sets), core.inherited(whole, root.prices)
+        part = yield from generate(board, core_pricer, start, prices, _PATIENCE, board.target())
+        partial = yield from _close_gap(board, core_pricer, part)
+        if partial is not None:
+            yield from annealer.cool(_WORK_PER_JOB * whole.jobs, _filled(board, partial), heat=0.05)
+    yield from _close_gap(board, pricer, root)
+
+
+def _close_gap(board: Board, pricer: Pricer, root: Generated) -> Generator[float, None, Sets | None]:
+    """Search ever larger pools. Returns the best plan for the pricer's jobs, if it beats the run's."""
+    grain, layout = board.grain, pricer.layout
+    board.prove(min(grain.least_loss(root.bound), board.target()))
+    entries, best = _FIRST_POOL, None
+    while entries <= _LARGEST_POOL and best is None and not board.run.should_stop():
         limit = min(grain.cost(board.target() - 1) - root.bound + 1, LARGEST_GAP)
+        least = min(grain.cost(board.total - board.run.bound) - root.bound + 1, limit)
         room = entries // (board.width + 4)
         entries *= 8
-        listed = yield from pricer.cheap_sets(root.prices, min(least, limit), limit, room, 4 * _PATIENCE)
+        listed = yield from pricer.cheap_sets(root.prices, least, limit, room, 4 * _PATIENCE)
         if listed is None:
             continue
-        pool, reach = listed[0], grain.least_loss(root.bound + listed[1])
-        tree = Branching(board, board.layout, pool, root, min(reach, board.target()), _CUT_ROUNDS)
+        # A plan with a set from outside the pool loses at least this much.
+        reach = grain.least_loss(root.bound + listed[1])
+        tree = Branching(board, layout, listed[0], root, min(reach, board.target()), _CUT_ROUNDS)
         for work in tree.steps():
-            _report(board, tree)
+            if tree.best is not None and layout is board.layout:
+                board.offer(tree.best)
+            tree.target = min(tree.target, board.target())
+            board.prove(tree.least_loss())
             yield work
-        _report(board, tree)
+            if tree.target <= board.total - board.run.bound:
+                break
+        best = tree.best
+    return best
 
 
-def _report(board: Board, tree: Branching) -> None:
-    if tree.best is not None:
-        board.offer(tree.best)
-        tree.best = None
-    tree.target = min(tree.target, board.target())
-    board.prove(tree.least_loss())
+def _filled(board: Board, partial: Sets) -> Ints:
+    """A plan with the given sets, and the other jobs in the free places of one period after another."""
+    plan = board.plan_of(partial)
+    missing = np.flatnonzero(plan < 0)
+    room = board.rules.most[board.rules.kind_of]
+    spare = room - np.bincount(plan[plan >= 0], minlength=len(room))
+    plan[missing] = spare.cumsum().searchsorted(np.arange(len(missing)), side="right")
+    return plan

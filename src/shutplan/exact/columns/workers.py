@@ -42,7 +42,7 @@ def work(run: Run) -> None:
     centre = first_prices(board, first.losses, first.flows)
 
     def proving() -> Iterator[float]:
-        proof = prove(board, first.losses, first.flows, centre)
+        proof = prove(board, first, centre)
         if instance.tasks * instance.horizon <= _SMALL_PROGRAM:
             # Large sets are slow to price, and with so few periods the plain program has little symmetry.
             patience = _BRIEF_PROOF if instance.tasks > _LARGE_SET * instance.horizon else math.inf
