@@ -1,14 +1,16 @@
 """Plans are read back after people have edited them, and names never become formulas."""
 
 import csv
+import dataclasses
 import json
-from datetime import date
+from datetime import date, datetime, timedelta
 
 import openpyxl
 import pytest
 
 from shutplan.formats.json_problem import from_dict
 from shutplan.formats.schedule import ensure_schedule_path, read_schedule, result_to_dict, write_schedule
+from shutplan.model.calendar import Calendar
 from shutplan.model.errors import InputError
 from shutplan.model.result import Conflict, Result
 
@@ -29,8 +31,8 @@ STARTS = {"=A1": 2, "007": 4}
 RESULT = Result("optimal", 60, 60, "search", 0.1, STARTS, (1,) * 60)
 
 
-def edited(tmp_path, **cells):
-    write_schedule(PROBLEM, RESULT, path := tmp_path / "plan.xlsx")
+def edited(tmp_path, problem=PROBLEM, **cells):
+    write_schedule(problem, RESULT, path := tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(path)
     for reference, value in cells.items():
         book["plan"][reference] = value
@@ -57,6 +59,11 @@ def test_csv_cells_never_begin_like_formulas(tmp_path):
 )
 def test_either_start_may_be_edited(tmp_path, cells):
     assert read_schedule(edited(tmp_path, **cells), PROBLEM) == STARTS | {"=A1": 9}
+
+
+def test_an_edit_is_recognised_when_the_job_ended_at_midnight(tmp_path):
+    shifts = dataclasses.replace(PROBLEM, calendar=Calendar(datetime(2027, 3, 1), timedelta(hours=8)))
+    assert read_schedule(edited(tmp_path, shifts, B2=9), shifts) == STARTS | {"=A1": 9}
 
 
 def test_edits_that_disagree_are_refused(tmp_path):

@@ -1,6 +1,7 @@
 """A result as JSON values and as tables."""
 
 import dataclasses
+import itertools
 from typing import Any
 
 from shutplan.formats.build import VERSION
@@ -84,12 +85,11 @@ def result_layouts(problem: Problem, result: Result) -> list[Layout]:
     for job, start in _placed(problem, result):
         steps[start] += 1
         steps[start + job.duration] -= 1
-    running = 0
     columns: dict[str, list[Any]] = {
         "period": list(periods),
         "date": [problem.calendar and start_cell(problem, period) for period in periods],
         "flow": list(result.flows),
-        "jobs running": [running := running + steps[period] for period in periods],
+        "jobs running": list(itertools.accumulate(steps[1 : len(periods) + 1])),
     }
     layouts = [
         plan_layout(problem, result),

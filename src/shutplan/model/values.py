@@ -60,16 +60,13 @@ def number(value: Any) -> int | float:
         return math.inf
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise _wrong("a number", value)
+    if hasattr(value, "dtype") and not isinstance(value, Integral):
+        value = float(str(value))  # a 32-bit 0.1 prints as 0.1 but widens to 0.10000000149
     if value != value:
         raise BadValue("must be a number, not NaN")
-    if sys.float_info.max < abs(value) < math.inf:  # type: ignore[operator]
+    if sys.float_info.max < abs(value) < math.inf:
         raise BadValue("is too large")
-    return int(value) if isinstance(value, Integral) else float(str(value) if _prints(value) else value)
-
-
-def _prints(value: object) -> bool:
-    # A 32-bit 0.1 prints as 0.1 but widens to 0.10000000149.
-    return hasattr(value, "dtype")
+    return int(value) if isinstance(value, Integral) else float(value)
 
 
 def amount(value: Any) -> int | float:

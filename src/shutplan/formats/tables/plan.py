@@ -1,6 +1,8 @@
 """A plan from a table. Ours give each start twice, as a period and as a date; either may have been edited."""
 
+import contextlib
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from shutplan.formats.draft import Draft
@@ -10,7 +12,7 @@ from shutplan.formats.tables.names import Ids
 from shutplan.formats.tables.sheet import Sheet
 from shutplan.formats.tables.table import Table, find_header
 from shutplan.formats.tables.vocabulary import SCHEDULE, squash
-from shutplan.formats.timing import Timeline
+from shutplan.formats.timing import Timeline, as_moment
 from shutplan.model import values
 from shutplan.model.errors import InputError
 from shutplan.model.problem import Problem
@@ -90,11 +92,12 @@ def _edited(table: Table, row: int, problem: Problem, period: int, by_date: int,
     timeline, unchanged = Timeline(problem.calendar), set()
     for key in ("end", "end_date"):
         cell = table.rows[row][table.columns[key]] if key in table.columns else ""
-        try:
+        with contextlib.suppress(values.BadValue):
             if cell != "" and duration is not None:
-                unchanged.add(timeline.deadline(table.cells.when(cell)) - duration + 1)
-        except values.BadValue:
-            pass
+                end = table.cells.when(cell)
+                if isinstance(end, date) and problem.calendar and not problem.calendar.whole_days:
+                    end = as_moment(end)  # a workbook gives midnight as a date
+                unchanged.add(timeline.deadline(end) - duration + 1)
     if unchanged in ({period}, {by_date}):
         start, key = (by_date, "start_date") if unchanged == {period} else (period, "start")
         table.draft.notes.append(
