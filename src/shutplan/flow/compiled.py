@@ -40,6 +40,11 @@ def inline_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
+def summing_kernel(function: Function) -> Function:
+    """An inner kernel that may reorder a floating-point sum, and so use vector instructions."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, fastmath={"reassoc", "contract", "nsz"})
+
+
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that creates arrays, lists or dicts."""
     return _compile(function)
@@ -50,7 +55,7 @@ def ints(values: Any) -> Ints:
     return np.ascontiguousarray(values, dtype=np.int64)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     folder = _cache_folder()
     users_folder = numba.config.CACHE_DIR
     if folder is not None:

@@ -10,12 +10,16 @@ a matrix, and its inverse is kept dense.
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from shutplan.flow.by_reference import by_reference
-from shutplan.flow.compiled import Flags, Floats, Ints, inner_kernel, kernel
+from shutplan.flow.compiled import Flags, Floats, Ints, inner_kernel, kernel, summing_kernel
 
 # Places in `count`.
 EXTRAS, SLOTS, STORED, MARKED, PIVOTS = range(5)
 NEGLIGIBLE = 1e-11
+Indices = NDArray[np.uint32]  # unsigned, so that a kernel need not test for counting from the end
 
 
 @by_reference
@@ -23,7 +27,7 @@ class RowStore(NamedTuple):
     """Every row known for a span. Row 0 is empty and leads the period of the rules."""
 
     first: Ints  # by row, with an end marker
-    item: Ints
+    item: Indices
     amount: Floats
     limit: Floats
     period: Ints
@@ -38,13 +42,15 @@ class Tableau(NamedTuple):
 
     first_column: Ints
     task: Ints
-    item_low: Ints
-    item_high: Ints
-    item_period: Ints
+    item_low: Indices
+    item_high: Indices
+    item_period: Indices
     first_item: Ints  # by task: its part of `by_task`
-    by_task: Ints
+    by_task: Indices
     rows: RowStore
     count: Ints
+    tie: float
+    floor: float
     allowed: Flags  # by column
 
     key: Ints  # by task
@@ -71,6 +77,7 @@ class Tableau(NamedTuple):
     steps: Floats  # by column: differences of `score_rate`
     score_rate: Floats
     dual_rate: Floats
+    lead_rate: Floats  # by period
     share_rate: Floats
     item_rate: Floats
     room_rate: Floats
@@ -78,9 +85,23 @@ class Tableau(NamedTuple):
     across: Floats  # by tight row
     push: Floats  # by tight row
     down: Floats  # by extra column
-    pushed: Ints
+    pushed: Indices
     edge: Floats  # by slot
     overlap: Floats  # by extra column: for it, and for its key
+
+
+@inner_kernel
+def part(first: Ints, index: int) -> range:
+    """The entries of one task or row. Known not to be negative, they index arrays without a test."""
+    return range(max(first[index], 0), first[index + 1])
+
+
+@summing_kernel
+def _dot(line: Floats, other: Floats, size: int) -> float:
+    total = 0.0
+    for place in range(size):
+        total += line[place] * other[place]
+    return total
 
 
 @inner_kernel
@@ -97,7 +118,7 @@ def raise_dual(lp: Tableau, slot: int, rate: float) -> None:
     """Add a row to the dual direction. `sum_steps` then gives the effect on the scores."""
     rows, steps, row = lp.rows, lp.steps, lp.row[slot]
     lp.dual_rate[slot] += rate
-    for entry in range(rows.first[row], rows.first[row + 1]):
+    for entry in part(rows.first, row):
         item, charge = rows.item[entry], rate * rows.amount[entry]
         low = lp.item_low[item]
         steps[low] -= charge
@@ -111,17 +132,14 @@ def sum_steps(lp: Tableau) -> None:
     steps, rates = lp.steps, lp.score_rate
     for index in range(lp.count[MARKED]):
         task, rate = lp.marked[index], 0.0
-        for column in range(lp.first_column[task], lp.first_column[task + 1]):
+        for column in part(lp.first_column, task):
             rate += steps[column]
             rates[column] = rate
 
 
 @inner_kernel
-def balance_duals(lp: Tableau, drift: float) -> None:
-    """Complete a dual direction so that each extra column keeps the score of its key.
-
-    With `drift` 1, a unit step also removes what difference there is.
-    """
+def balance_duals(lp: Tableau) -> None:
+    """Complete a dual direction so that each extra column keeps the score of its key."""
     size, across = lp.count[EXTRAS], lp.across
     sum_steps(lp)
     for place in range(size):
@@ -129,16 +147,18 @@ def balance_duals(lp: Tableau, drift: float) -> None:
     for position in range(size):
         column = lp.extra[position]
         key = lp.key[lp.task[column]]
-        ahead = lp.score_rate[column] - lp.score_rate[key] + drift * (lp.score[column] - lp.score[key])
+        ahead = lp.score_rate[column] - lp.score_rate[key]
         if abs(ahead) > 1e-14:
-            line = lp.inverse[position]
-            for place in range(size):
-                across[place] += ahead * line[place]
+            subtract(across, lp.inverse[position], -ahead, size)
     for place in range(size):
         if abs(across[place]) > NEGLIGIBLE:
             slot = lp.tight[place]
             raise_dual(lp, slot, across[place])
-            raise_dual(lp, lp.lead[lp.period[slot]], -across[place])
+            lp.lead_rate[lp.period[slot]] -= across[place]
+    for period in range(len(lp.lead)):
+        if lp.lead_rate[period] != 0:
+            raise_dual(lp, lp.lead[period], lp.lead_rate[period])
+            lp.lead_rate[period] = 0.0
     sum_steps(lp)
 
 
@@ -149,7 +169,7 @@ def step_duals(lp: Tableau, length: float) -> None:
     for index in range(lp.count[MARKED]):
         task = lp.marked[index]
         lp.is_marked[task] = False
-        for column in range(lp.first_column[task], lp.first_column[task + 1]):
+        for column in part(lp.first_column, task):
             score[column] += length * rates[column]
             rates[column] = steps[column] = 0.0
     lp.count[MARKED] = 0
@@ -170,25 +190,25 @@ def shift_share(lp: Tableau, source: int, target: int, rate: float) -> None:
 @inner_kernel
 def sum_items(lp: Tableau) -> None:
     """Turn the primal direction into the rate of each item."""
-    sums, rates = lp.score_rate, lp.share_rate
+    sums, rates, item_rate, touched = lp.score_rate, lp.share_rate, lp.item_rate, lp.touched
+    by_task, low, high, period = lp.by_task, lp.item_low, lp.item_high, lp.item_period
     for index in range(lp.count[MARKED]):
         task, total = lp.marked[index], 0.0
-        for column in range(lp.first_column[task], lp.first_column[task + 1]):
+        for column in part(lp.first_column, task):
             sums[column] = total
             total += rates[column]
-        for entry in range(lp.first_item[task], lp.first_item[task + 1]):
-            item = lp.by_task[entry]
-            rate = lp.item_rate[item] = sums[lp.item_high[item]] - sums[lp.item_low[item]]
-            if abs(rate) > 1e-14:
-                lp.touched[lp.item_period[item]] = True
+        for entry in part(lp.first_item, task):
+            item = by_task[entry]
+            rate = item_rate[item] = sums[high[item]] - sums[low[item]]
+            touched[period[item]] |= abs(rate) > 1e-14
 
 
 @inner_kernel
 def row_sum(rows: RowStore, row: int, values: Floats) -> float:
     """The sum of a row's items."""
-    total = 0.0
-    for entry in range(rows.first[row], rows.first[row + 1]):
-        total += rows.amount[entry] * values[rows.item[entry]]
+    amount, item, total = rows.amount, rows.item, 0.0
+    for entry in part(rows.first, row):
+        total += amount[entry] * values[item[entry]]
     return total
 
 
@@ -217,8 +237,11 @@ def balance_shares(lp: Tableau) -> None:
             count += 1
     for position in range(size):
         line, total = lp.inverse[position], 0.0
-        for index in range(count):
-            total += line[pushed[index]] * push[pushed[index]]
+        if 12 * count > size:
+            total = _dot(line, push, size)
+        else:
+            for index in range(count):
+                total += line[pushed[index]] * push[pushed[index]]
         if abs(total) > NEGLIGIBLE:
             column = lp.extra[position]
             shift_share(lp, column, lp.key[lp.task[column]], total)
@@ -240,10 +263,10 @@ def step_shares(lp: Tableau, length: float) -> None:
     for index in range(lp.count[MARKED]):
         task = lp.marked[index]
         lp.is_marked[task] = False
-        for column in range(lp.first_column[task], lp.first_column[task + 1]):
+        for column in part(lp.first_column, task):
             share[column] += length * rates[column]
             rates[column] = sums[column] = 0.0
-        for entry in range(lp.first_item[task], lp.first_item[task + 1]):
+        for entry in part(lp.first_item, task):
             lp.item_rate[lp.by_task[entry]] = 0.0
     lp.count[MARKED] = 0
     room, rates = lp.room, lp.room_rate
@@ -298,28 +321,43 @@ def invert(lp: Tableau) -> bool:
 
 @kernel
 def refresh(lp: Tableau) -> float:
-    """Recompute the primal and dual values from the basis; returns the largest correction, a sign of drift."""
-    size, tasks = lp.count[EXTRAS], len(lp.key)
+    """Recompute the shares and scores; returns the largest correction to a share, a sign of drift.
+
+    The duals stay, and the scores are shifted by what it takes to make them feasible. Solving for the duals
+    instead would blow rounding errors up wherever many solutions tie.
+    """
+    size, totals = lp.count[EXTRAS], lp.lead_rate
     for column in range(len(lp.share)):
         lp.score[column] = lp.cost[column]
         lp.share_rate[column] = lp.share[column]
         lp.share[column] = 0.0
     for slot in range(lp.count[SLOTS]):
         lp.room[slot] = lp.rows.limit[lp.row[slot]]
-    for task in range(tasks):
+    for task in range(len(lp.key)):
         mark(lp, task)
     for place in range(size):
         slot = lp.tight[place]
         lp.push[place] = lp.room[lp.lead[lp.period[slot]]] - lp.room[slot]
     balance_shares(lp)
     step_shares(lp, 1.0)
-    for slot in range(lp.count[SLOTS]):
-        if lp.dual[slot] != 0:
-            raise_dual(lp, slot, lp.dual[slot])
-            lp.dual[slot] = 0.0
-    balance_duals(lp, 1.0)
+
+    for slot in range(1, lp.count[SLOTS]):
+        totals[lp.period[slot]] += max(lp.dual[slot], 0.0)
+    totals[-1] = 1.0
+    for slot in range(1, lp.count[SLOTS]):
+        if lp.dual[slot] > 0:
+            raise_dual(lp, slot, lp.dual[slot] / totals[lp.period[slot]])
+        lp.dual[slot] = 0.0
+    for period in range(len(totals)):
+        totals[period] = 0.0
+    sum_steps(lp)
     step_duals(lp, 1.0)
     drift = 0.0
-    for place in range(size):
-        drift = max(drift, abs(lp.down[place]))
+    for position in range(size):
+        column = lp.extra[position]
+        lp.score[column] = lp.score[lp.key[lp.task[column]]]
+        drift = max(drift, abs(lp.down[position]))
+    for column in range(len(lp.share)):
+        if lp.allowed[column]:
+            lp.score[column] = min(lp.score[column], lp.score[lp.key[lp.task[column]]])
     return drift

@@ -85,7 +85,7 @@ class Brancher:
     def _save(self) -> list[tuple[np.ndarray, np.ndarray]]:
         lp = self._relaxation.lp
         size, slots = lp.count[EXTRAS], lp.count[SLOTS]
-        parts = [lp.count[:1], lp.allowed, lp.key, lp.extra[:size], lp.extras_of, lp.share, lp.cost, lp.score]
+        parts = [lp.count[:1], lp.allowed, lp.key, lp.extra[:size], lp.extras_of, lp.share, lp.score]
         parts += [lp.column_norm, lp.lead, lp.tight[:size], lp.inverse[:size, :size]]
         parts += [lp.room[:slots], lp.dual[:slots], lp.slot_norm[:slots]]
         return [(part, part.copy()) for part in parts]

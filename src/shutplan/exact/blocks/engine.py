@@ -40,7 +40,7 @@ class Engine:
         self._busy: set[Block] = set()
         self._middles: dict[Block, Boundary | None] = {}
         self._pricing_rounds = P.passes if count > 1 else 0
-        self._proof_work = self._search_work = 0.0
+        self._search_work = 0.0
         self._random = np.random.default_rng(run.seed)
         self._divide(edges)
 
@@ -67,6 +67,8 @@ class Engine:
         self.log("end")
 
     def _next_job(self) -> Job:
+        if self._search_work < P.share * (self._run.work - P.free):
+            return self._search
         idle = [block for block in self._blocks if block not in self._busy]
         if self._pricing_rounds:
             if len(self._middles) == len(self._blocks):
@@ -82,9 +84,7 @@ class Engine:
             self._conclude()
             return lambda improver: None
         block = min(waiting, key=lambda block: block.work, default=None)
-        if block is None or (block.work and self._search_work < P.share * self._proof_work):
-            return self._search
-        return self._claim(self._advance, block)
+        return self._search if block is None else self._claim(self._advance, block)
 
     def _claim(self, job: Callable[..., None], *blocks: Block) -> Job:
         self._busy.update(blocks)
@@ -135,7 +135,6 @@ class Engine:
         if work and P.follow2:
             improver.follow(tree.relaxation)
         block.advance(tree, P.slice)
-        self._proof_work += (block.work - work) if not block.finished else 0
         plan = self._run.plan
         if plan is not None and block.solution is not None and block.value > max(value, block.value_of(plan)):
             self._run.graft(block.span.plan_with(plan.starts, block.solution))

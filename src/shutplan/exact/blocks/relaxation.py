@@ -11,9 +11,10 @@ import numpy as np
 
 from shutplan.exact.blocks.basis import EXTRAS, PIVOTS, SLOTS, STORED, invert, refresh
 from shutplan.exact.blocks.knowledge import Knowledge, empty_rows, inherit, take_rows
-from shutplan.exact.blocks.separation import separate
+from shutplan.exact.blocks.separation import recall, separate
 from shutplan.exact.blocks.simplex import CUT_OFF, OPTIMAL, STUCK, certify, optimise
 from shutplan.exact.blocks.span import Span
+from shutplan.exact.blocks.tune import P
 from shutplan.exact.blocks.workspace import new_separator, new_store, new_tableau
 from shutplan.exact.program import Rows, stack_rows
 from shutplan.flow.compiled import Flags, Floats, Ints, ints
@@ -35,6 +36,7 @@ class Basis(NamedTuple):
     key: Ints
     extra: Ints
     rows: Ints  # the empty row, each period's lead, then the other tight rows
+    duals: Floats  # of those rows
 
 
 class Relaxation:
@@ -73,14 +75,18 @@ class Relaxation:
         """Take the basis with no cuts, in which each task is at its best price."""
         lp = self.lp
         order = np.lexsort((np.where(lp.allowed, -lp.cost, np.inf), lp.task))
-        self.load(Basis(order[lp.first_column[:-1]], ints([]), np.arange(self.span.periods + 1)))
+        rows = np.arange(self.span.periods + 1)
+        self.load(Basis(order[lp.first_column[:-1]], ints([]), rows, np.ones(len(rows))))
 
     def basis(self) -> Basis:
         """The current basis."""
         lp, size = self.lp, self.lp.count[EXTRAS]
-        rows = lp.row[np.concatenate([lp.lead[-1:], lp.lead[:-1], lp.tight[:size]])]
+        slots = np.concatenate([lp.lead[-1:], lp.lead[:-1], lp.tight[:size]])
+        rows = lp.row[slots]
         self._last_tight[rows] = lp.count[PIVOTS] + 1
-        return Basis(lp.key.astype(np.int32), lp.extra[:size].astype(np.int32), rows.astype(np.int32))
+        return Basis(
+            lp.key.astype(np.int32), lp.extra[:size].astype(np.int32), rows.astype(np.int32), lp.dual[slots]
+        )
 
     def load(self, basis: Basis, loose: Ints | None = None) -> None:
         """Take a basis that is dual feasible for the allowed columns, with some rows that are not tight."""
@@ -96,7 +102,8 @@ class Relaxation:
         lp.key[:], lp.extra[:size], lp.tight[:size] = basis.key, basis.extra, periods + 1 + np.arange(size)
         lp.extras_of[:] = np.bincount(lp.task[basis.extra], minlength=len(lp.key))
         lp.share[:] = lp.dual[:] = 0
-        lp.share[basis.key] = lp.dual[1 : periods + 1] = lp.column_norm[:] = lp.slot_norm[:] = 1
+        lp.dual[: len(basis.rows)] = basis.duals
+        lp.share[basis.key] = lp.column_norm[:] = lp.slot_norm[:] = 1
         self._checked_at = int(lp.count[PIVOTS])
         if invert(lp):
             refresh(lp)
@@ -147,16 +154,25 @@ class Relaxation:
     def cut(self, margin: float, stored_only: bool = False) -> int:
         """Add rows that the solution breaks by more than `margin` units of flow; returns how many."""
         lp = self.lp
-        if lp.count[SLOTS] + self.span.periods > len(lp.row):
+        if lp.count[SLOTS] + P.most * self.span.periods > len(lp.row):
             self.shed()
+        margin = max(margin / self.scale, 3e-7)
+        if not stored_only:
+            flows = lp.room[lp.lead[:-1]]
+            for _ in range(P.deep):
+                self.probe(lp.share, flows, margin)
+        self._spend(1e-4)
+        return recall(self.lp, self.separator, margin, P.most)
+
+    def probe(self, shares: Floats, flows: Floats, margin: float) -> None:
+        """Store rows that cut off a point, whose flows are lowered to what the rows allow."""
         if self.crowded(1):
-            self._restock(np.arange(lp.count[STORED]))
+            self._restock(np.arange(self.lp.count[STORED]))
         separator = self.separator
-        nodes, flows = int(separator.pricing.effort[0]), int(separator.max_flows[0])
-        added = separate(self.lp, separator, max(margin / self.scale, 3e-7), stored_only, self.run.halt)
-        nodes, flows = int(separator.pricing.effort[0]) - nodes, int(separator.max_flows[0]) - flows
-        self._spend(1e-4 + 2e-8 * nodes + 6e-8 * flows * len(separator.wanted))
-        return added
+        nodes, runs = int(separator.pricing.effort[0]), int(separator.max_flows[0])
+        separate(self.lp, separator, shares, flows, margin, self.run.halt)
+        nodes, runs = int(separator.pricing.effort[0]) - nodes, int(separator.max_flows[0]) - runs
+        self._spend(1e-4 + 2e-8 * nodes + 6e-8 * runs * len(separator.wanted))
 
     def _spend(self, work: float) -> None:
         self.work += work

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shutplan.exact.blocks.basis import SLOTS, STORED, Tableau, row_sum
+from shutplan.exact.blocks.basis import SLOTS, STORED, Tableau, part, row_sum
 from shutplan.exact.blocks.hull import Mix, improve_mix, lift, start_mix
 from shutplan.exact.blocks.pricing import Pricing
 from shutplan.exact.blocks.span import Hits
@@ -46,35 +46,60 @@ class Separator(NamedTuple):
 
 
 @kernel
-def separate(lp: Tableau, separator: Separator, margin: float, stored_only: bool, halt: Flags) -> int:
-    """Add to the program, for each period, a row that is broken by more than `margin`; returns how many."""
-    rows, share, sums = lp.rows, separator.share, separator.sums
-    for task in range(len(lp.key)):
-        total = 0.0
-        for column in range(lp.first_column[task], lp.first_column[task + 1]):
-            sums[column] = total
-            total += lp.share[column]
-    for item in range(len(share)):
-        share[item] = sums[lp.item_high[item]] - sums[lp.item_low[item]]
+def separate(
+    lp: Tableau, separator: Separator, shares: Floats, flows: Floats, margin: float, halt: Flags
+) -> None:
+    """Store, for each period, a row that a point breaks by more than `margin`, unless one is stored."""
+    rows, share = lp.rows, separator.share
+    _sum_shares(lp, separator, shares)
+    for period in range(len(flows)):
+        row = rows.newest[period]
+        while row >= 0 and flows[period] + row_sum(rows, row, share) <= rows.limit[row] + margin:
+            row = rows.older[row]
+        if row < 0 and not halt[0]:
+            row = _new_row(lp, separator, period, (flows[period] - margin) * separator.scale)
+        row = rows.newest[period]
+        while row >= 0:
+            flows[period] = min(flows[period], rows.limit[row] - row_sum(rows, row, share))
+            row = rows.older[row]
+
+
+@kernel
+def recall(lp: Tableau, separator: Separator, margin: float, most: int) -> int:
+    """Give slots to the stored rows that the solution breaks, the `most` deepest of each period."""
+    rows, share = lp.rows, separator.share
+    _sum_shares(lp, separator, lp.share)
     before, rules = lp.count[SLOTS], len(lp.lead) - 1
     for turn in range(rules + 1):
         period = rules - turn
         flow = lp.room[lp.lead[period]]
-        worst, depth = -1, margin if period < rules else 1e-6
-        row = rows.newest[period]
-        while row >= 0:
-            if not rows.in_use[row]:
-                excess = flow + row_sum(rows, row, share) - rows.limit[row]
-                if excess > depth and period == rules:
-                    _use(lp, row, share)
-                elif excess > depth:
-                    worst, depth = row, excess
-            row = rows.older[row]
-        if worst < 0 and period < rules and not stored_only and not halt[0]:
-            worst = _new_row(lp, separator, period, (flow - margin) * separator.scale)
-        if worst >= 0:
+        for _ in range(most if period < rules else 1):
+            worst, depth = -1, margin if period < rules else 1e-6
+            row = rows.newest[period]
+            while row >= 0:
+                if not rows.in_use[row]:
+                    excess = flow + row_sum(rows, row, share) - rows.limit[row]
+                    if excess > depth and period == rules:
+                        _use(lp, row, share)
+                    elif excess > depth:
+                        worst, depth = row, excess
+                row = rows.older[row]
+            if worst < 0:
+                break
             _use(lp, worst, share)
     return lp.count[SLOTS] - before
+
+
+@inner_kernel
+def _sum_shares(lp: Tableau, separator: Separator, shares: Floats) -> None:
+    sums = separator.sums
+    for task in range(len(lp.key)):
+        total = 0.0
+        for column in part(lp.first_column, task):
+            sums[column] = total
+            total += shares[column]
+    for item in range(len(separator.share)):
+        separator.share[item] = sums[lp.item_high[item]] - sums[lp.item_low[item]]
 
 
 @inner_kernel
@@ -100,6 +125,9 @@ def _new_row(lp: Tableau, separator: Separator, period: int, flow: float) -> int
     if unchanged:
         return -1
     tolerance = 1e-10 * separator.scale
+    for item in range(len(share)):
+        trial[item] = share[item]
+    _learn_cut(separator, period, len(share))
     for _ in range(CUTS):
         cuts = _lay_out(separator, period)
         count = start_mix(mix, pricing, share, cuts)
@@ -109,19 +137,17 @@ def _new_row(lp: Tableau, separator: Separator, period: int, flow: float) -> int
             row = _store(lp, separator, period, limit, flow)
             if row >= 0:
                 return row
-        # The known cuts allow this flow. Real max-flows on the mix's sets, or on the shares, may know better.
-        _lay_out(separator, period)
-        learnt = False
-        for index in range(count + 2 if count else 1):
-            if index <= count and (mix.sets[index] < 0 or mix.weight[index] < 1e-6):
-                continue
-            for item in range(len(share)):
-                trial[item] = mix.rounded[item] if index <= count else share[item]
-            for bit in range(count if index <= count else 0):
-                trial[mix.split[bit]] = (mix.sets[index] >> bit) & 1
-            if _learn_cut(separator, period, len(share)):
-                learnt = True
-                _lay_out(separator, period)
+        # The known cuts allow this flow. Real max-flows on the mix's sets may know better.
+        # Items that no known cut counts are dealt to the first sets, as far as their shares go.
+        learnt, dealt = False, 1e-6
+        for index in range(count + 1):
+            if mix.sets[index] >= 0 and mix.weight[index] > 1e-6:
+                for item in range(len(share)):
+                    trial[item] = share[item] > dealt
+                for bit in range(count):
+                    trial[mix.split[bit]] = (mix.sets[index] >> bit) & 1
+                learnt |= _learn_cut(separator, period, len(share))
+                dealt += mix.weight[index]
         if not learnt:
             break
     row = _store(lp, separator, period, _plain_row(pricing, share, _lay_out(separator, period)), flow)
@@ -177,7 +203,7 @@ def _learn_cut(separator: Separator, period: int, items: int) -> bool:
     free, wanted, ceiling = separator.open_capacity, separator.wanted, hits.ceiling[period]
     first, last, origin = hits.first[period], hits.first[period + 1], hits.first_item[period]
     separator.max_flows[0] += 1
-    least, known = _least_cut(separator.pricing, trial, items, separator.size[period])
+    least, known = _least_cut(separator.pricing, trial, items, _lay_out(separator, period))
     separator.last_tight[period, least] = separator.max_flows[0]
     for arc in range(len(free)):
         free[arc] = wanted[arc] = min(ceiling, level_at(separator.levels, arc, separator.begin + period))

@@ -14,6 +14,7 @@ from shutplan.exact.blocks.basis import (
     balance_duals,
     balance_shares,
     mark,
+    part,
     raise_dual,
     shift_share,
     step_duals,
@@ -54,7 +55,7 @@ def optimise(lp: Tableau, cutoff: float, pivots: int, ratios: Floats, rivals: In
             mark(lp, lp.task[column])
             lp.steps[column] = -math.copysign(1.0, value)
             lp.steps[column + 1] = math.copysign(1.0, value)
-        balance_duals(lp, 0.0)
+        balance_duals(lp)
         norms, leaving = (lp.slot_norm, slot) if slot >= 0 else (lp.column_norm, column)
         guess, norm = norms[leaving], 0.0
         for other in range(1, lp.count[SLOTS]):
@@ -83,8 +84,8 @@ def _worst(lp: Tableau) -> tuple[int, int, float]:
         basic = lp.extra[index] if index < size else lp.key[index - size]
         share = lp.share[basic]
         wrong = share < -FEASIBLE or (share > FEASIBLE and not lp.allowed[basic])
-        if wrong and share * share > best * (lp.column_norm[basic] + _FLOOR):
-            best, column, value = share * share / (lp.column_norm[basic] + _FLOOR), basic, share
+        if wrong and share * share > best * (lp.column_norm[basic] + lp.floor):
+            best, column, value = share * share / (lp.column_norm[basic] + lp.floor), basic, share
     room, lead, period = lp.room, lp.lead, lp.period
     for other in range(lp.count[SLOTS]):
         slack = room[other] - room[lead[period[other]]]
@@ -117,10 +118,10 @@ def _first_rival(lp: Tableau, index: int, ratios: Floats, rivals: Ints) -> None:
     score, rates, allowed = lp.score, lp.score_rate, lp.allowed
     top, base = score[lp.key[task]], rates[lp.key[task]]
     ratio, rival = 1e300, -1
-    for column in range(lp.first_column[task], lp.first_column[task + 1]):
+    for column in part(lp.first_column, task):
         rate = rates[column] - base
-        if rate > _PIVOT and allowed[column] and top - score[column] + _TIE < ratio * rate:
-            ratio, rival = (max(top - score[column], 0.0) + _TIE) / rate, column
+        if rate > _PIVOT and allowed[column] and top - score[column] + lp.tie < ratio * rate:
+            ratio, rival = (max(top - score[column], 0.0) + lp.tie) / rate, column
     ratios[index], rivals[index] = ratio, rival
 
 
@@ -136,8 +137,8 @@ def _long_step(
     row_ratio, freed = 1e300, -1
     for slot in range(1, lp.count[SLOTS]):
         rate = -lp.dual_rate[slot]
-        if rate > _PIVOT and lp.dual[slot] + _TIE < row_ratio * rate:
-            row_ratio, freed = (max(lp.dual[slot], 0.0) + _TIE) / rate, slot
+        if rate > _PIVOT and lp.dual[slot] + lp.tie < row_ratio * rate:
+            row_ratio, freed = (max(lp.dual[slot], 0.0) + lp.tie) / rate, slot
     for position in range(size):
         lp.score_rate[lp.extra[position]] = lp.score_rate[lp.key[lp.task[lp.extra[position]]]]
     for index in range(marked):
@@ -174,9 +175,7 @@ def _long_step(
         _first_rival(lp, nearest, ratios, rivals)
     step_duals(lp, length)
     if entering >= 0:
-        # Ties may leave the entering column a hair ahead; its cost absorbs that.
-        lp.cost[entering] += lp.score[key] - lp.score[entering]
-        lp.score[entering] = lp.score[key]
+        lp.score[entering] = lp.score[key]  # ties may have left it a hair ahead
     if leaving >= 0:
         # The step on the leaving column itself was the multiplier of its bound, not a change of score.
         lp.score[leaving] += math.copysign(length, value)
@@ -349,7 +348,7 @@ def certify(lp: Tableau, price: Floats, counted: Flags, totals: Floats, worth: F
     sum_steps(lp)
     for task in range(len(lp.key)):
         best = -math.inf
-        for column in range(lp.first_column[task], lp.first_column[task + 1]):
+        for column in part(lp.first_column, task):
             worth[column] = price[column] + lp.score_rate[column]
             size += abs(lp.steps[column])
             if lp.allowed[column]:

@@ -2,6 +2,13 @@ import os
 
 
 class P:
+    eager = 0
+    tie = 1e-8
+    floor = 0.01
+    most = 2
+    deep = 1
+    io = 0
+    mix = 0.5
     way = -1
     wwork = 0.1
     frounds = 40
@@ -17,7 +24,7 @@ class P:
     cold = 0.06
     ex = 0.03
     sl = 0.05
-    L = 2.5
+    L = 2.0
     passes = 2
     first = 40
     tail0 = 0.05
@@ -34,6 +41,11 @@ class P:
     plunge = 0.5
     tail = 0.02
     shed = 0.3
+
+    free = 1.0
+    way = 0
+    ex = 0.15
+    sl = 0.1
 
 
 for kv in os.environ.get("TUNE", "").split(","):

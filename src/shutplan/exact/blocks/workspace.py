@@ -8,6 +8,7 @@ from shutplan.exact.blocks.knowledge import Knowledge
 from shutplan.exact.blocks.pricing import MOST_ITEMS, Pricing
 from shutplan.exact.blocks.separation import CUTS, Separator
 from shutplan.exact.blocks.span import Span
+from shutplan.exact.blocks.tune import P
 from shutplan.exact.program import Rows
 from shutplan.flow.compiled import Floats, Ints, ints
 from shutplan.flow.maxflow import new_flow
@@ -41,7 +42,7 @@ def new_store(span: Span, rows: Rows, period: Ints) -> RowStore:
 
     return RowStore(
         padded(ints(rows.first), spare),
-        padded(ints(rows.column), spare_entries),
+        padded(rows.column.astype(np.uint32), spare_entries),
         padded(rows.value, spare_entries),
         padded(rows.upper, spare),
         padded(ints(period), spare),
@@ -63,11 +64,11 @@ def new_tableau(span: Span, rows: RowStore, cost: Floats) -> Tableau:
     return Tableau(
         first_column=span.first_column,
         task=span.task,
-        item_low=span.item_low,
-        item_high=span.item_high,
-        item_period=span.item_period,
+        item_low=span.item_low.astype(np.uint32),
+        item_high=span.item_high.astype(np.uint32),
+        item_period=span.item_period.astype(np.uint32),
         first_item=ints(owner[by_task].searchsorted(np.arange(tasks + 1))),
-        by_task=ints(by_task),
+        by_task=by_task.astype(np.uint32),
         rows=rows,
         count=_whole(5),
         allowed=allowed,
@@ -75,11 +76,15 @@ def new_tableau(span: Span, rows: RowStore, cost: Floats) -> Tableau:
         lead=_whole(span.periods + 1),
         inverse=np.zeros((extras, extras)),
         overlap=np.zeros((extras, 2)),
+        pushed=np.zeros(extras, np.uint32),
+        lead_rate=np.zeros(span.periods + 1),
+        tie=P.tie,
+        floor=P.floor,
         is_marked=np.zeros(tasks, np.bool_),
         touched=np.zeros(span.periods + 1, np.bool_),
         item_rate=np.zeros(items),
         **{name: _whole(tasks) for name in ("key", "extras_of", "marked")},
-        **{name: _whole(extras) for name in ("extra", "tight", "pushed")},
+        **{name: _whole(extras) for name in ("extra", "tight")},
         **{name: _whole(slots) for name in ("row", "period")},
         **{name: np.zeros(extras) for name in ("across", "push", "down")},
         **{name: np.zeros(slots) for name in ("room", "dual", "slot_norm", "dual_rate", "room_rate", "edge")},
