@@ -27,7 +27,7 @@ def no_fallback(monkeypatch):
 def no_search(monkeypatch):
     """Leaves finding the plan to the proof, so that a wrong pruning shows as a wrong optimum."""
     monkeypatch.setattr(workers, "_search", lambda *_: iter(()))
-    monkeypatch.setattr(workers.Annealer, "cool", lambda *_: iter(()))
+    monkeypatch.setattr(workers.Annealer, "cool", lambda *_, **__: iter(()))
 
 
 def solved(problem, **options):

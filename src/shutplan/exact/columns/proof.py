@@ -26,7 +26,8 @@ def prove(board: Board, annealer: Annealer, centre: Ints) -> Iterator[float]:
     board.root = root = yield from generate(board, pricer, board.no_sets(), centre, _PATIENCE)
     # Jobs without a price fit almost anywhere, which multiplies the sets within the gap. Leaving jobs out
     # never adds to the loss, so what is proved of the others holds for all.
-    priced = root.prices[: whole.jobs] > _NEGLIGIBLE * root.prices[: whole.jobs].mean()
+    as_leader = root.prices[: whole.jobs] + root.prices[whole.group_row]
+    priced = as_leader > _NEGLIGIBLE * as_leader.mean()
     if priced.any() and not priced.all():
         core = Layout(whole.order[priced], whole.jobs, whole.periods, board.rules.most)
         core_pricer = Pricer(board, core, annealer.losses, annealer.flows)

@@ -72,7 +72,7 @@ def new_losses(instance: Instance, rules: Rules) -> tuple[Losses, Flows]:
     cuts = Cuts(*(np.zeros(shape, np.int64) for shape in ((kinds, jobs, size), (kinds, size), kinds, size)))
     losses = Losses(free, np.zeros((kinds, jobs), np.int64), tree, cuts, np.zeros(1, np.int64))
     kind, job = ints(np.indices((kinds, jobs)).reshape(2, -1))
-    losses.single.flat = true_losses(losses, flows, kind, job.reshape(-1, 1), np.ones_like(job))
+    losses.single[kind, job] = true_losses(losses, flows, kind, job.reshape(-1, 1), np.ones_like(job))
     return losses, flows
 
 
