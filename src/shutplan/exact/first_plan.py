@@ -11,11 +11,12 @@ from shutplan.flow.run import Run
 from shutplan.search.annealer import Annealer
 
 _FIRST_TRY = 0.1
+_WORK_PER_TASK = 5e-4
 
 
 def find_first_plan(run: Run, annealer: Annealer, may_prove: bool) -> None:
     """Return once the run has a plan or has stopped. The search goes first; SCIP steps in if it struggles."""
-    work, proving = _FIRST_TRY, may_prove
+    work, proving = _FIRST_TRY + _WORK_PER_TASK * run.instance.tasks, may_prove
     while True:
         annealer.find_plan(work)
         if run.plan is not None or run.should_stop():

@@ -1,7 +1,7 @@
 """The method `master`: SCIP on the cut master of the whole horizon, with the search beside it.
 
-The master holds one flow for each period under the rows known so far. It is a relaxation, so its bound is valid
-with any rows; when its plan turns out worse than it thought, that plan's rows are added and it runs again.
+The master holds one flow for each period under the rows known so far. It is a relaxation, so its bound is
+valid with any rows. When its plan is worse than it thought, that plan's rows are added and it runs again.
 """
 
 import numpy as np
@@ -69,7 +69,7 @@ def _prove(run: Run) -> bool:
             assert run.plan is not None
             starts, flows = run.plan
             rows = np.union1d(rows, _tight_rows(relaxation, span.columns_of(starts)))
-            rows = rows[rows < relaxation.lp.count[STORED]]
+            rows = rows[rows < relaxation.lp.tally[STORED]]
             outcome = scip.solve(
                 started_by_program(span, relaxation.stored(rows), relaxation.lp.rows.period[rows], scale),
                 start=encode(span, starts, (flows - span.hits.ceiling) / scale),

@@ -1,7 +1,7 @@
 """A linear or integer program as arrays, independent of any solver."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,7 +43,8 @@ def rows_from_entries(row: Ints, column: Ints, value: Floats, lower: Floats, upp
 def stack_rows(*parts: Rows) -> Rows:
     """The rows of all parts, in order."""
     lengths = np.concatenate([[0], *(np.diff(part.first) for part in parts)])
-    return Rows(lengths.cumsum(), *(np.concatenate([part[field] for part in parts]) for field in range(1, 5)))
+    joined: list[Any] = [np.concatenate([part[field] for part in parts]) for field in range(1, 5)]
+    return Rows(lengths.cumsum(), *joined)
 
 
 def safe_floor(bound: float, magnitude: float) -> int:

@@ -41,7 +41,7 @@ def started_by_program(span: Span, rows: Rows, period: Ints, scale: float) -> Pr
     upper = np.concatenate([np.ones(columns), np.zeros(periods)])
     upper[span.first_column[:-1]], lower[span.first_column[1:] - 1] = 0, 1
     is_flow = np.arange(columns + periods) >= columns
-    return Program(is_flow * scale, lower, upper, ~is_flow, stack_rows(items, in_order))
+    return Program(np.where(is_flow, scale, 0.0), lower, upper, ~is_flow, stack_rows(items, in_order))
 
 
 def encode(span: Span, starts: Ints, flows: Floats) -> Floats:

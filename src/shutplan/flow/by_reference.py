@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from numba.core import cgutils, types
 from numba.core.imputils import impl_ret_borrowed, lower_getattr_generic
+from numba.core.types.containers import NamedTuple
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
 
@@ -19,7 +20,7 @@ def by_reference(group: Group) -> Group:
 
     @typeof_impl.register(group)
     def _typeof(value: Any, context: Any) -> "_Reference":
-        return _Reference(types.NamedTuple([typeof_impl(field, context) for field in value], group))
+        return _Reference(NamedTuple([typeof_impl(field, context) for field in value], group))
 
     return group
 

@@ -18,6 +18,9 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+int64 = cast(Callable[[int], int], np.int64)
+"""Makes a constant an ordinary integer. Numba compiles a kernel anew for each literal that it is given."""
+
 _fingerprints: dict[str, str] = {}
 
 

@@ -1,6 +1,7 @@
 """The search's entry points from Python: one stretch of annealing, of repair, or of plain moving."""
 
-from shutplan.flow.compiled import Flags, Ints, inner_kernel, kernel
+
+from shutplan.flow.compiled import Flags, Ints, inner_kernel, int64, kernel
 from shutplan.search.moves import Timetable, exchange, move, redraw, slide, uniform
 from shutplan.search.rules import BROKEN, blame
 
@@ -17,7 +18,7 @@ def sweep(
     halt: Flags,
 ) -> int:
     """Make `rounds` moves for each of the tasks that matters, which are put first; returns how many moves."""
-    count = 0
+    count = int64(0)
     for index in range(len(tasks)):
         if _matters(table, tasks[index]):
             tasks[count], tasks[index] = tasks[index], tasks[count]

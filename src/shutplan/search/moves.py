@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shutplan.flow.by_reference import by_reference
-from shutplan.flow.compiled import Floats, Ints, inner_kernel
+from shutplan.flow.compiled import Floats, Ints, inner_kernel, int64
 from shutplan.flow.periods import ABSENT
 from shutplan.search.outages import Closures, add_flow_losses, shift_outages
 from shutplan.search.pool import CutPool
@@ -24,6 +24,7 @@ class Timetable(NamedTuple):
     starts: Ints
     low: Ints  # by task: the starts that the search may try now
     high: Ints
+    home: Ints  # by task: its planned start, or ABSENT
     duration: Ints
     closures: Closures
     pool: CutPool
@@ -54,16 +55,21 @@ def move(table: Timetable, task: int, start: int, weight: float) -> float:
 
 @inner_kernel
 def redraw(table: Timetable, task: int, heat: float, weight: float) -> float:
-    """Price every start of a task and draw one by its Boltzmann weight; without heat, move only to gain."""
+    """Price every start of a task and draw one by its Boltzmann weight.
+
+    Without heat a task moves only to gain, or to go home for free.
+    """
     low, high, cost, old = table.low[task], table.high[task], table.cost, table.starts[task]
-    gain = move(table, task, np.int64(ABSENT), weight)
+    gain = move(table, task, int64(ABSENT), weight)
     set_penalties(table.rules, table.starts, task, low, high, weight, table.sums, cost)
     add_flow_losses(table.closures, table.pool, task, low, high, table.sums, cost)
     least = math.inf
     for start in range(low, high + 1):
         least = min(least, cost[start])
     chosen = old
-    if heat > 0 or old < 0 or cost[old] > least:
+    if heat == 0 and low <= table.home[task] <= high and cost[table.home[task]] == least:
+        chosen = table.home[task]
+    elif heat > 0 or old < 0 or cost[old] > least:
         total = 0.0
         for start in range(low, high + 1):
             excess = cost[start] - least
@@ -147,7 +153,7 @@ def exchange(table: Timetable, tasks: Ints, count: int, seed: int, heat: float, 
         task = tasks[int(uniform(random) * count)]
         if task != seed and anchor - table.duration[task] < starts[task] < anchor + table.duration[seed]:
             group[size, 0], group[size, 1] = task, starts[task]
-            gain += move(table, task, np.int64(ABSENT), weight)
+            gain += move(table, task, int64(ABSENT), weight)
             size += 1
             if size == wanted:
                 break

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shutplan.flow.by_reference import by_reference
-from shutplan.search.cells import Cells, flow_in_period
 from shutplan.flow.compiled import Flags, Ints, inner_kernel, kernel
 from shutplan.flow.maxflow import HUGE, Flow, Graph, in_cut
 from shutplan.flow.scaling import Levels
+from shutplan.search.cells import Cells, flow_in_period
 
 SLOTS = 32
 

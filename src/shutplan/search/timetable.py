@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from shutplan.search.cells import Cells
 from shutplan.flow.compiled import Ints, ints
 from shutplan.flow.instance import Instance
 from shutplan.flow.maxflow import new_flow
 from shutplan.flow.periods import ABSENT
+from shutplan.search.cells import Cells
 from shutplan.search.moves import GROUP, Timetable
 from shutplan.search.outages import Closures
 from shutplan.search.pool import SLOTS, Verifier, new_pool
@@ -27,10 +27,13 @@ def new_timetable(instance: Instance, cells: Cells, free: Ints, seed: int) -> Ti
         np.zeros(len(free), np.int64),
         np.zeros(SLOTS, np.int64),
     )
+    home = np.full(instance.tasks, ABSENT, np.int64)
+    np.maximum.at(home, instance.task_of, instance.planned)
     return Timetable(
         np.full(instance.tasks, ABSENT, np.int64),
         instance.earliest.copy(),
         instance.latest.copy(),
+        home,
         instance.duration,
         closures,
         new_pool(free, horizon),

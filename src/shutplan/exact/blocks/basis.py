@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from shutplan.flow.by_reference import by_reference
 from shutplan.flow.compiled import Flags, Floats, Ints, inner_kernel, kernel, summing_kernel
 
-# Places in `count`.
+# Places in `tally`.
 EXTRAS, SLOTS, STORED, MARKED, PIVOTS = range(5)
 NEGLIGIBLE = 1e-11
 Indices = NDArray[np.uint32]  # unsigned, so that a kernel need not test for counting from the end
@@ -48,9 +48,7 @@ class Tableau(NamedTuple):
     first_item: Ints  # by task: its part of `by_task`
     by_task: Indices
     rows: RowStore
-    count: Ints
-    tie: float
-    floor: float
+    tally: Ints
     allowed: Flags  # by column
 
     key: Ints  # by task
@@ -109,8 +107,8 @@ def mark(lp: Tableau, task: int) -> None:
     """Put a task on the list of those that the current step touches."""
     if not lp.is_marked[task]:
         lp.is_marked[task] = True
-        lp.marked[lp.count[MARKED]] = task
-        lp.count[MARKED] += 1
+        lp.marked[lp.tally[MARKED]] = task
+        lp.tally[MARKED] += 1
 
 
 @inner_kernel
@@ -130,7 +128,7 @@ def raise_dual(lp: Tableau, slot: int, rate: float) -> None:
 def sum_steps(lp: Tableau) -> None:
     """Turn the steps of the marked tasks into the rate of each score."""
     steps, rates = lp.steps, lp.score_rate
-    for index in range(lp.count[MARKED]):
+    for index in range(lp.tally[MARKED]):
         task, rate = lp.marked[index], 0.0
         for column in part(lp.first_column, task):
             rate += steps[column]
@@ -140,7 +138,7 @@ def sum_steps(lp: Tableau) -> None:
 @inner_kernel
 def balance_duals(lp: Tableau) -> None:
     """Complete a dual direction so that each extra column keeps the score of its key."""
-    size, across = lp.count[EXTRAS], lp.across
+    size, across = lp.tally[EXTRAS], lp.across
     sum_steps(lp)
     for place in range(size):
         across[place] = 0.0
@@ -166,15 +164,15 @@ def balance_duals(lp: Tableau) -> None:
 def step_duals(lp: Tableau, length: float) -> None:
     """Move along the dual direction, and clear it."""
     score, rates, steps = lp.score, lp.score_rate, lp.steps
-    for index in range(lp.count[MARKED]):
+    for index in range(lp.tally[MARKED]):
         task = lp.marked[index]
         lp.is_marked[task] = False
         for column in part(lp.first_column, task):
             score[column] += length * rates[column]
             rates[column] = steps[column] = 0.0
-    lp.count[MARKED] = 0
+    lp.tally[MARKED] = 0
     dual, rates = lp.dual, lp.dual_rate
-    for slot in range(lp.count[SLOTS]):
+    for slot in range(lp.tally[SLOTS]):
         dual[slot] += length * rates[slot]
         rates[slot] = 0.0
 
@@ -192,7 +190,7 @@ def sum_items(lp: Tableau) -> None:
     """Turn the primal direction into the rate of each item."""
     sums, rates, item_rate, touched = lp.score_rate, lp.share_rate, lp.item_rate, lp.touched
     by_task, low, high, period = lp.by_task, lp.item_low, lp.item_high, lp.item_period
-    for index in range(lp.count[MARKED]):
+    for index in range(lp.tally[MARKED]):
         task, total = lp.marked[index], 0.0
         for column in part(lp.first_column, task):
             sums[column] = total
@@ -214,9 +212,9 @@ def row_sum(rows: RowStore, row: int, values: Floats) -> float:
 
 @inner_kernel
 def _add_pushes(lp: Tableau) -> None:
-    """Add to `push` what the primal direction takes from each tight row, beyond what it takes from the lead."""
+    """Add to `push` what the primal direction takes from each tight row, more than from its lead."""
     sum_items(lp)
-    for place in range(lp.count[EXTRAS]):
+    for place in range(lp.tally[EXTRAS]):
         slot = lp.tight[place]
         if lp.touched[lp.period[slot]]:
             lead = lp.row[lp.lead[lp.period[slot]]]
@@ -228,7 +226,7 @@ def _add_pushes(lp: Tableau) -> None:
 @inner_kernel
 def balance_shares(lp: Tableau) -> None:
     """Complete a primal direction so that each tight row gains the slack in `push`, which is then cleared."""
-    size, push, pushed = lp.count[EXTRAS], lp.push, lp.pushed
+    size, push, pushed = lp.tally[EXTRAS], lp.push, lp.pushed
     _add_pushes(lp)
     count = 0
     for place in range(size):
@@ -251,7 +249,7 @@ def balance_shares(lp: Tableau) -> None:
     for place in range(size):
         push[place] = 0.0
     sum_items(lp)
-    for slot in range(lp.count[SLOTS]):
+    for slot in range(lp.tally[SLOTS]):
         if lp.touched[lp.period[slot]]:
             lp.room_rate[slot] = -row_sum(lp.rows, lp.row[slot], lp.item_rate)
 
@@ -260,7 +258,7 @@ def balance_shares(lp: Tableau) -> None:
 def step_shares(lp: Tableau, length: float) -> None:
     """Move along the primal direction, and clear it."""
     share, rates, sums = lp.share, lp.share_rate, lp.score_rate
-    for index in range(lp.count[MARKED]):
+    for index in range(lp.tally[MARKED]):
         task = lp.marked[index]
         lp.is_marked[task] = False
         for column in part(lp.first_column, task):
@@ -268,9 +266,9 @@ def step_shares(lp: Tableau, length: float) -> None:
             rates[column] = sums[column] = 0.0
         for entry in part(lp.first_item, task):
             lp.item_rate[lp.by_task[entry]] = 0.0
-    lp.count[MARKED] = 0
+    lp.tally[MARKED] = 0
     room, rates = lp.room, lp.room_rate
-    for slot in range(lp.count[SLOTS]):
+    for slot in range(lp.tally[SLOTS]):
         room[slot] += length * rates[slot]
         rates[slot] = 0.0
     for period in range(len(lp.touched)):
@@ -287,7 +285,7 @@ def subtract(line: Floats, other: Floats, factor: float, size: int) -> None:
 @kernel
 def invert(lp: Tableau) -> bool:
     """Compute the inverse afresh, by Gauss-Jordan elimination; false if the basis is singular."""
-    size, matrix = lp.count[EXTRAS], lp.inverse
+    size, matrix = lp.tally[EXTRAS], lp.inverse
     for position in range(size):
         column = lp.extra[position]
         shift_share(lp, lp.key[lp.task[column]], column, 1.0)
@@ -326,12 +324,12 @@ def refresh(lp: Tableau) -> float:
     The duals stay, and the scores are shifted by what it takes to make them feasible. Solving for the duals
     instead would blow rounding errors up wherever many solutions tie.
     """
-    size, totals = lp.count[EXTRAS], lp.lead_rate
+    size, totals = lp.tally[EXTRAS], lp.lead_rate
     for column in range(len(lp.share)):
         lp.score[column] = lp.cost[column]
         lp.share_rate[column] = lp.share[column]
         lp.share[column] = 0.0
-    for slot in range(lp.count[SLOTS]):
+    for slot in range(lp.tally[SLOTS]):
         lp.room[slot] = lp.rows.limit[lp.row[slot]]
     for task in range(len(lp.key)):
         mark(lp, task)
@@ -341,10 +339,10 @@ def refresh(lp: Tableau) -> float:
     balance_shares(lp)
     step_shares(lp, 1.0)
 
-    for slot in range(1, lp.count[SLOTS]):
+    for slot in range(1, lp.tally[SLOTS]):
         totals[lp.period[slot]] += max(lp.dual[slot], 0.0)
     totals[-1] = 1.0
-    for slot in range(1, lp.count[SLOTS]):
+    for slot in range(1, lp.tally[SLOTS]):
         if lp.dual[slot] > 0:
             raise_dual(lp, slot, lp.dual[slot] / totals[lp.period[slot]])
         lp.dual[slot] = 0.0

@@ -1,7 +1,7 @@
 """One block of the horizon: a span, the prices at its two ends, and the search for its optimum."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -35,8 +35,8 @@ class Block:
         self.value = -math.inf
         self.finished = False
         self.work = 0.0
-        self.nodes = 0
-        self.tree: Tree | None = None
+        self.resolution = 0.0  # differences below this are lost in floating point
+        self._tree: Tree | None = None
 
     def value_of(self, plan: Plan) -> float:
         """What a whole plan is worth to this block."""
@@ -52,29 +52,31 @@ class Block:
     def _value(self, starts: Ints, flows: Ints) -> float:
         return int(flows.sum()) - self.ceiling + float(self.price[self.span.columns_of(starts)].sum())
 
-    def relax(self, step: float, tail: float) -> Tree:
-        """Solve the root of the tree, unless that has been done."""
-        if self.tree is None:
-            run = self.run
-            near = run.instance.earliest if run.best is None else run.best
-            self.tree = Tree(Relaxation(run, self.span, self.price, self.scale, near, self.known), step)
-            self._catch_up(self.tree)
-            self.tree.solve_root(lambda: not run.should_stop(), tail)
-            self.known = [self.tree.relaxation.knowledge()]
-            self._take_stock(self.tree)
-        return self.tree
+    def relax(self, step: float, tail: float, work: float) -> Tree | None:
+        """Spend up to `work` on the root of the tree; returns the tree once that is solved."""
+        if self._tree is None:
+            near = self.run.instance.earliest if self.run.best is None else self.run.best
+            self._tree = Tree(Relaxation(self.run, self.span, self.price, self.scale, near, self.known), step)
+        self._catch_up(self._tree)
+        solved = self._tree.solve_root(self._within(self._tree, work), tail)
+        self._take_stock(self._tree)
+        return self._tree if solved else None
 
     def advance(self, tree: Tree, work: float) -> None:
-        """Spend about `work` on the tree, and let go of it once it has nothing more to say."""
-        relaxation = tree.relaxation
-        enough = relaxation.work + work
-        self._catch_up(tree)
-        tree.grow(
-            lambda: relaxation.work < enough and self.bound >= tree.cutoff and not self.run.should_stop()
-        )
+        """Spend about `work` on branching, and finish once the tree has nothing more to say."""
+        within = self._within(tree, work)
+        tree.grow(lambda: self.bound >= tree.cutoff and within())
         self._take_stock(tree)
         if tree.finished or self.bound < tree.cutoff:
-            self.finished, self.known, self.tree = True, [relaxation.knowledge()], None
+            self.finish(tree)
+
+    def finish(self, tree: Tree) -> None:
+        """Let go of the tree, and keep only what another block can use."""
+        self.finished, self.known, self._tree = True, [tree.relaxation.knowledge()], None
+
+    def _within(self, tree: Tree, work: float) -> Callable[[], bool]:
+        enough = tree.relaxation.work + work
+        return lambda: tree.relaxation.work < enough and not self.run.should_stop()
 
     def _catch_up(self, tree: Tree) -> None:
         if self.solution is not None:
@@ -83,5 +85,6 @@ class Block:
             tree.offer(self.span.columns_of(plan.starts), self.value_of(plan))
 
     def _take_stock(self, tree: Tree) -> None:
-        self.bound, self.work, self.nodes = min(self.bound, tree.bound), tree.relaxation.work, tree.nodes
+        self.bound, self.work = min(self.bound, tree.bound), tree.relaxation.work
+        self.resolution = tree.relaxation.resolution
         self.solution, self.value = tree.solution, tree.value

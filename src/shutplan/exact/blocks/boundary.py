@@ -11,17 +11,18 @@ import numpy as np
 from shutplan.exact.blocks.relaxation import Relaxation
 from shutplan.exact.blocks.span import Span
 from shutplan.flow.compiled import Floats, Ints, ints
-from shutplan.flow.instance import Instance
 from shutplan.flow.spans import spread
+
+_NONE = ints([])
 
 
 class Boundary(NamedTuple):
     """The first period of a block. Starts up to `low` share one price, and so do starts from `high` on."""
 
     period: int
-    tasks: Ints = ints([])
-    low: Ints = ints([])
-    high: Ints = ints([])
+    tasks: Ints = _NONE
+    low: Ints = _NONE
+    high: Ints = _NONE
     prices: Floats = np.zeros(0)  # task after task, from `low` to `high`
 
     def places(self, tasks: Ints, starts: Ints) -> Ints:
@@ -38,9 +39,9 @@ class Boundary(NamedTuple):
         return np.append(self.prices, 0.0)[self.places(span.tasks[span.task], span.start)]
 
 
-def cheapest_period(instance: Instance, relaxation: Relaxation, first: int, last: int) -> int:
+def cheapest_period(relaxation: Relaxation, first: int, last: int) -> int:
     """The boundary from `first` to `last` across which the relaxation is least undecided."""
-    span, lp = relaxation.span, relaxation.lp
+    instance, span, lp = relaxation.run.instance, relaxation.span, relaxation.lp
     relaxation.bound()
     edges, used = span.first_column[:-1], lp.share > 1e-6
     doubt = 1 - np.maximum.reduceat(lp.share, edges)
@@ -60,12 +61,12 @@ def cheapest_period(instance: Instance, relaxation: Relaxation, first: int, last
     return first + int(cost.argmin())
 
 
-def priced_boundary(instance: Instance, relaxation: Relaxation, left: Boundary, period: int) -> Boundary:
+def priced_boundary(relaxation: Relaxation, left: Boundary, period: int) -> Boundary:
     """A boundary inside a solved span, priced so that its two halves together keep the span's bound.
 
     Each half gets half of what the duals say that each start is worth in all.
     """
-    span = relaxation.span
+    instance, span = relaxation.run.instance, relaxation.span
     shared = (instance.earliest < period) & (period < instance.latest + instance.duration)
     tasks = np.flatnonzero(shared)
     low, high = (

@@ -1,8 +1,8 @@
 """Sharing out the work of the block method among threads.
 
-First the horizon is cut into long blocks with no prices, and each block's relaxation prices a boundary in its
-middle. The blocks between those boundaries then price boundaries in theirs. The short blocks between all
-these are solved exactly, and neighbours that cannot agree are merged and solved again.
+The horizon is cut into long blocks with no prices, and each block's relaxation prices a boundary in its
+middle. The blocks between those boundaries do the same, for a few rounds. The short blocks between the last
+two sets of boundaries are solved exactly, and neighbours that cannot agree are merged and solved again.
 """
 
 import functools
@@ -15,76 +15,84 @@ import numpy as np
 
 from shutplan.exact.blocks.block import Block
 from shutplan.exact.blocks.boundary import Boundary, cheapest_period, priced_boundary
-from shutplan.exact.blocks.improver import Improver
+from shutplan.exact.blocks.relaxation import flow_scale
 from shutplan.exact.blocks.seam import agree, join, merge
-from shutplan.exact.blocks.tune import P
+from shutplan.flow.graft import Plan
 from shutplan.flow.run import Run
 from shutplan.flow.spans import typical_reach
+from shutplan.search.annealer import Annealer
 
-Job = Callable[[Improver], None]
+Job = Callable[[Annealer], None]
+
+_BLOCK_REACHES = 1.5  # a short block's length, in the periods that a typical task can touch
+_SHORTEST_BLOCK = 20
+_PRICING_TAILS = (0.2, 0.08, 0.03)  # for each round of pricing, how early its cutting may tail off
+_FINAL_TAIL = 0.02
+_TURN_WORK = 0.3
+_SEARCH_SHARE = 0.25
+_WORK_BEFORE_SEARCH = 1.0  # easy problems are proved within this, and search would only delay them
 
 
 class Engine:
     """The blocks of one run, which must have a plan. Each thread calls `work`."""
 
-    def __init__(self, run: Run, scale: float) -> None:
-        self._run, self._scale = run, scale
+    def __init__(self, run: Run) -> None:
         instance = run.instance
-        self._reach = typical_reach(instance)
-        self._length = max(P.L * self._reach, 20)
+        self._run, self._scale, self._reach = run, flow_scale(instance), typical_reach(instance)
+        self._length = max(_BLOCK_REACHES * self._reach, _SHORTEST_BLOCK)
         # The limit on moves is one rule over the whole horizon, and blocks could each use it up.
         count = 1 if instance.max_moves is not None else max(1, round(instance.horizon / (2 * self._length)))
-        edges = [Boundary(int(period)) for period in np.linspace(0, instance.horizon, count + 1)]
+        self._tails = list(_PRICING_TAILS) if count > 1 else []
         self._lock = threading.Lock()
         self._blocks: list[Block] = []
         self._busy: set[Block] = set()
-        self._middles: dict[Block, Boundary | None] = {}
-        self._pricing_rounds = P.passes if count > 1 else 0
+        self._agreed: set[Block] = set()  # each with the block after it
+        self._middles: list[Boundary] = []
         self._search_work = 0.0
         self._random = np.random.default_rng(run.seed)
-        self._divide(edges)
+        self._divide([Boundary(int(period)) for period in np.linspace(0, instance.horizon, count + 1)])
 
-    def log(self, *a):
-        if P.log:
-            run = self._run
-            s = " ".join(
-                f"[{b.span.begin}{'*' if b.finished else ''} {b.bound - b.value_of(run.plan):.0f}/{b.nodes}]"
-                for b in self._blocks
-            )
-            print(
-                f"{run.clock.seconds():6.2f} {run.value} {run.bound - run.value:5}",
-                *a,
-                s if P.log > 1 or not a[0] == "done" else "",
-                flush=True,
-            )
-
-    def work(self, improver: Improver) -> None:
+    def work(self, annealer: Annealer) -> None:
         """Take jobs until the run stops."""
         while not self._run.should_stop():
             with self._lock:
                 job = self._next_job()
-            job(improver)
-        self.log("end")
+            job(annealer)
+
+    @property
+    def _plan(self) -> Plan:
+        assert self._run.plan is not None
+        return self._run.plan
+
+    @property
+    def _step(self) -> float:
+        """Throughput is whole, so all blocks together may leave just under one unit unexplained."""
+        return 0.98 / len(self._blocks)
 
     def _next_job(self) -> Job:
-        if self._search_work < P.share * (self._run.work - P.free):
+        if self._search_work < _SEARCH_SHARE * (self._run.work - _WORK_BEFORE_SEARCH):
             return self._search
-        idle = [block for block in self._blocks if block not in self._busy]
-        if self._pricing_rounds:
-            if len(self._middles) == len(self._blocks):
-                self._next_round()
-                return self._next_job()
-            waiting = [block for block in idle if block not in self._middles]
-            return self._claim(self._price, waiting[0]) if waiting else self._search
+        if not self._tails and (pair := self._open_seam()):
+            return self._claim(self._join, *pair)
+        waiting = [block for block in self._blocks if not block.finished and block not in self._busy]
+        if waiting:
+            block = min(waiting, key=lambda block: block.work)
+            return self._claim(self._price if self._tails else self._advance, block)
+        moved_on = not self._busy and (self._next_round() if self._tails else self._conclude())
+        return self._next_job() if moved_on else self._search
+
+    def _open_seam(self) -> tuple[Block, Block] | None:
         for left, right in itertools.pairwise(self._blocks):
-            if left.finished and right.finished and not {left, right} & self._busy and not agree(left, right):
-                return self._claim(self._join, left, right)
-        waiting = [block for block in idle if not block.finished]
-        if not waiting and not self._busy:
-            self._conclude()
-            return lambda improver: None
-        block = min(waiting, key=lambda block: block.work, default=None)
-        return self._search if block is None else self._claim(self._advance, block)
+            if (
+                left.finished
+                and right.finished
+                and left not in self._agreed
+                and not {left, right} & self._busy
+            ):
+                if not agree(left, right):
+                    return left, right
+                self._agreed.add(left)
+        return None
 
     def _claim(self, job: Callable[..., None], *blocks: Block) -> Job:
         self._busy.update(blocks)
@@ -92,87 +100,83 @@ class Engine:
 
     def _release(self, *blocks: Block) -> None:
         with self._lock:
-            self._busy.difference_update(blocks)
             bounds = [block.bound for block in self._blocks]
+            margin = 1e-7 + 1e-12 * sum(map(abs, bounds))
             ceiling = sum(block.ceiling for block in self._blocks)
-        self._run.tighten(ceiling + math.floor(math.fsum(bounds) + 1e-7 + 1e-12 * sum(map(abs, bounds))))
-
-    @property
-    def _step(self) -> float:
-        """Throughput is whole, so all blocks together may leave just under one unit unexplained."""
-        return 0.98 / len(self._blocks)
+            self._run.tighten(ceiling + math.floor(math.fsum(bounds) + margin))
+            self._busy.difference_update(blocks)
 
     def _divide(self, edges: list[Boundary]) -> None:
         known = [part for block in self._blocks for part in block.known]
         self._blocks = [Block(self._run, *ends, known, self._scale) for ends in itertools.pairwise(edges)]
 
-    def _next_round(self) -> None:
-        self.log("pass")
+    def _replace(self, left: Block, blocks: list[Block]) -> None:
+        """Put blocks in the place of `left` and the one after it."""
+        place = self._blocks.index(left)
+        self._agreed.difference_update(self._blocks[max(place - 1, 0) : place + 2])
+        self._blocks[place : place + 2] = blocks
+
+    def _next_round(self) -> bool:
         edges = [self._blocks[0].left, *(block.right for block in self._blocks)]
-        middles = [middle for middle in self._middles.values() if middle is not None]
-        self._pricing_rounds -= 1
-        kept = [edges[0], edges[-1]] if self._pricing_rounds else edges
-        self._divide(sorted(kept + middles, key=lambda edge: edge.period))
+        del self._tails[0]
+        kept = [edges[0], edges[-1]] if self._tails else edges
+        self._divide(sorted(kept + self._middles, key=lambda edge: edge.period))
         self._middles.clear()
+        return True
 
-    def _price(self, block: Block, improver: Improver) -> None:
-        instance, span = self._run.instance, block.span
-        relaxation = block.relax(self._step, P.tail0 if self._pricing_rounds > 1 else P.tail1).relaxation
-        middle, block.tree = None, None
-        if span.periods > 1.4 * self._length:
-            margin = int(span.periods * P.marg)
-            period = cheapest_period(instance, relaxation, span.begin + margin, span.end - margin)
-            middle = priced_boundary(instance, relaxation, block.left, period)
-        if P.follow >= self._pricing_rounds:
-            improver.follow(relaxation)
-        with self._lock:
-            self._middles[block] = middle
+    def _price(self, block: Block, annealer: Annealer) -> None:
+        tree, span = block.relax(self._step, self._tails[0], _TURN_WORK), block.span
+        if tree is not None:
+            if span.periods > 1.4 * self._length:
+                third = span.periods // 3
+                period = cheapest_period(tree.relaxation, span.begin + third, span.end - third)
+                self._middles.append(priced_boundary(tree.relaxation, block.left, period))
+            if len(self._tails) == 1:
+                rounded = span.plan_with(self._plan.starts, tree.relaxation.rounded())
+                annealer.polish(rounded, span.begin, span.end)
+            block.finish(tree)
         self._release(block)
 
-    def _advance(self, block: Block, improver: Improver) -> None:
-        work, value = block.work, block.value
-        tree = block.relax(self._step, P.tail)
-        if work and P.follow2:
-            improver.follow(tree.relaxation)
-        block.advance(tree, P.slice)
-        plan = self._run.plan
-        if plan is not None and block.solution is not None and block.value > max(value, block.value_of(plan)):
-            self._run.graft(block.span.plan_with(plan.starts, block.solution))
+    def _advance(self, block: Block, annealer: Annealer) -> None:
+        value = block.value
+        tree = block.relax(self._step, _FINAL_TAIL, _TURN_WORK)
+        if tree is not None:
+            block.advance(tree, _TURN_WORK)
+        if block.solution is not None and block.value > max(value, block.value_of(self._plan)):
+            self._run.graft(block.span.plan_with(self._plan.starts, block.solution))
         self._release(block)
-        if block.finished:
-            self.log("done", block.span.begin, block.span.periods, round(block.work, 2), block.nodes)
 
-    def _join(self, left: Block, right: Block, improver: Improver) -> None:
-        assert self._run.best is not None
-        blocks, draft = join(left, right, self._run.best, int(P.seam * self._reach), self._step)
+    def _join(self, left: Block, right: Block, annealer: Annealer) -> None:
+        blocks, draft = join(left, right, self._plan.starts, int(1.2 * self._reach), self._step)
         self._run.graft(draft)
         with self._lock:
-            place = self._blocks.index(left)
-            self._blocks[place : place + 2] = blocks
+            self._replace(left, blocks)
         self._release(left, right)
 
-    def _conclude(self) -> None:
-        """All blocks are solved and agree, so together they make the best plan, up to rounding."""
-        run = self._run
-        assert run.best is not None
-        draft = run.best
+    def _conclude(self) -> bool:
+        """All blocks are solved and agree, so together they make the best plan; true if two had to merge."""
+        run, draft = self._run, self._plan.starts
         for block in self._blocks:
             if block.solution is not None:
                 draft = block.span.plan_with(draft, block.solution)
-        run.offer(draft)
-        if len(self._blocks) == 1 or run.bound - run.value <= 1e-8 * run.bound:
-            run.stop()
-        else:
-            self.log("LEFTOVER")
-            slack = [block.bound - block.evaluate(draft) for block in self._blocks]
-            place = int(np.add(slack[:-1], slack[1:]).argmax())
-            self._blocks[place : place + 2] = [merge(*self._blocks[place : place + 2])]
+        run.graft(draft)
+        if run.bound - run.value <= sum(block.resolution for block in self._blocks) + 1e-10 * run.bound:
+            run.stop()  # what gap is left lies below what floating point can tell apart
+        if run.should_stop() or len(self._blocks) == 1:
+            return False
+        slack = [block.bound - block.value_of(self._plan) for block in self._blocks]
+        place = int(np.add(slack[:-1], slack[1:]).argmax())
+        self._replace(self._blocks[place], [merge(*self._blocks[place : place + 2])])
+        return True
 
-    def _search(self, improver: Improver) -> None:
+    def _search(self, annealer: Annealer) -> None:
         """Look for a better plan where the bound leaves the most room for one."""
         with self._lock:
-            blocks, plan = self._blocks, self._run.plan
-            assert plan is not None
-            room = np.array([max(block.bound - block.value_of(plan), 0) + 1e-6 for block in blocks])
-            span = blocks[self._random.choice(len(blocks), p=room / room.sum())].span
-        self._search_work += improver.step(span.begin, span.end)
+            room = np.array(
+                [max(block.bound - block.value_of(self._plan), 0) + 1e-6 for block in self._blocks]
+            )
+            span = self._blocks[self._random.choice(len(room), p=room / room.sum())].span
+            centre = int(self._random.integers(span.begin, span.end))
+        before = annealer.work
+        annealer.step(centre)
+        self._search_work += annealer.work - before

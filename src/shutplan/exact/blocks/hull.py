@@ -7,18 +7,16 @@ shares. Its duals are rewards, and `flow + rewards of the items <= best set's fl
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from shutplan.exact.blocks.basis import subtract
 from shutplan.exact.blocks.pricing import MOST_ITEMS, Pricing, best_set
 from shutplan.flow.by_reference import by_reference
-from shutplan.flow.compiled import Floats, Ints, inner_kernel
+from shutplan.flow.compiled import Floats, Ints, inner_kernel, int64
 
 MOST_SPLIT = 32
 """The most items with a fractional share that a mix takes in. The rest are rounded."""
 WHOLE = 1e-6
-_PRICING_NODES = np.int64(4000)
-_LIFTING_NODES = np.int64(400)
+_PRICING_NODES = int64(4000)
+_LIFTING_NODES = int64(400)
 
 
 @by_reference
@@ -38,8 +36,8 @@ class Mix(NamedTuple):
 
 @inner_kernel
 def start_mix(mix: Mix, pricing: Pricing, share: Floats, cuts: int) -> int:
-    """Round the whole items into the cuts' base and mix nested sets of the others; returns how many those are."""
-    count = 0
+    """Round the whole items into the cuts' base and mix nested sets of the rest; returns their number."""
+    count = int64(0)
     for item in range(len(share)):
         mix.rounded[item] = pricing.reward[item] = 0.0
         counts = False
@@ -104,12 +102,12 @@ def improve_mix(mix: Mix, pricing: Pricing, count: int, cuts: int, enough: float
             pricing.chosen[item] = 0.0
             if duals[row] < -tolerance:
                 surplus = row
-        members, flow = -1, 0.0
+        members, flow = int64(-1), 0.0
         if surplus < 0:
             limit = best_set(pricing, count, cuts, -duals[count], tolerance, _PRICING_NODES)
             if limit == math.inf or limit <= 100 * tolerance - duals[count]:
                 return limit
-            members = 0
+            members = int64(0)
             for row in range(count):
                 members |= int(pricing.chosen[mix.split[row]]) << row
             flow = _flow_of(mix, pricing, members, count, cuts)

@@ -30,7 +30,7 @@ def take_rows(rows: Rows, chosen: Ints) -> Rows:
     _, entries = spread(begin, end)
     first = np.concatenate([[0], (end - begin).cumsum()])
     return Rows(
-        ints(first), ints(rows.column[entries]), rows.value[entries], rows.lower[chosen], rows.upper[chosen]
+        ints(first), rows.column[entries], rows.value[entries], rows.lower[chosen], rows.upper[chosen]
     )
 
 

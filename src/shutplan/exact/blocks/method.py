@@ -3,9 +3,6 @@
 import threading
 
 from shutplan.exact.blocks.engine import Engine
-from shutplan.exact.blocks.improver import Improver
-from shutplan.exact.blocks.relaxation import flow_scale
-from shutplan.exact.blocks.tune import P
 from shutplan.exact.first_plan import find_first_plan
 from shutplan.flow.instance import Instance
 from shutplan.flow.run import Run
@@ -13,6 +10,7 @@ from shutplan.flow.spans import ceiling_total, total_reach
 from shutplan.search.annealer import Annealer
 from shutplan.search.method import solve as search_alone
 
+_WARM_UP_ROUNDS = 40
 _MOST_REACH = 12_000_000
 """The relaxation takes about 200 bytes for each period that an outage or a load can touch."""
 
@@ -30,7 +28,6 @@ def solve(run: Run) -> None:
         search_alone(run)
         return
     run.tighten(ceiling_total(instance))
-    scale = flow_scale(instance)
     engines: list[Engine] = []
     building = threading.Lock()
 
@@ -39,11 +36,11 @@ def solve(run: Run) -> None:
         find_first_plan(run, annealer, may_prove=worker == 0)
         if run.should_stop():
             return
-        annealer.anneal_part(worker, run.threads, P.first)
+        annealer.anneal_part(worker, run.threads, _WARM_UP_ROUNDS)
         with building:
             if not engines and not run.should_stop():
-                engines.append(Engine(run, scale))
+                engines.append(Engine(run))
         if engines:
-            engines[0].work(Improver(run, annealer, worker, scale))
+            engines[0].work(annealer)
 
     run.in_parallel(work)

@@ -4,7 +4,7 @@ Values are in units of flow, relative to the sum of the span's ceilings, and inc
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +12,8 @@ import numpy as np
 from shutplan.exact.blocks.basis import EXTRAS, PIVOTS, SLOTS, STORED, invert, refresh
 from shutplan.exact.blocks.knowledge import Knowledge, empty_rows, inherit, take_rows
 from shutplan.exact.blocks.separation import recall, separate
-from shutplan.exact.blocks.simplex import CUT_OFF, OPTIMAL, STUCK, certify, optimise
+from shutplan.exact.blocks.simplex import CUT_OFF, OPTIMAL, STUCK, UNFINISHED, certify, optimise
 from shutplan.exact.blocks.span import Span
-from shutplan.exact.blocks.tune import P
 from shutplan.exact.blocks.workspace import new_separator, new_store, new_tableau
 from shutplan.exact.program import Rows, stack_rows
 from shutplan.flow.compiled import Flags, Floats, Ints, ints
@@ -23,6 +22,8 @@ from shutplan.flow.run import Run
 from shutplan.flow.spans import typical_loss
 
 _PIVOTS_BETWEEN_CHECKS = 250
+_ROWS_PER_ROUND = 2  # in each period
+_NEARLY_TIGHT = 0.3
 
 
 def flow_scale(instance: Instance) -> float:
@@ -61,8 +62,9 @@ class Relaxation:
         reluctance = (distance + noise) / np.diff(span.first_column)[span.task]
         self.blur = nudge * tasks * scale
         """How much the preference for `near` can distort a value."""
+        self.resolution = 4 * self.blur
         self.lp = new_tableau(span, new_store(span, rows, period), self.price - nudge * reluctance)
-        self.lp.count[STORED] = len(period)
+        self.lp.tally[STORED] = len(period)
         self.worth = np.zeros(len(price))
         self._last_tight = np.zeros(len(self.lp.rows.limit), np.int64)
         self._ratios, self._rivals = np.zeros(tasks), np.zeros(tasks, np.int64)
@@ -80,10 +82,10 @@ class Relaxation:
 
     def basis(self) -> Basis:
         """The current basis."""
-        lp, size = self.lp, self.lp.count[EXTRAS]
+        lp, size = self.lp, self.lp.tally[EXTRAS]
         slots = np.concatenate([lp.lead[-1:], lp.lead[:-1], lp.tight[:size]])
         rows = lp.row[slots]
-        self._last_tight[rows] = lp.count[PIVOTS] + 1
+        self._last_tight[rows] = lp.tally[PIVOTS] + 1
         return Basis(
             lp.key.astype(np.int32), lp.extra[:size].astype(np.int32), rows.astype(np.int32), lp.dual[slots]
         )
@@ -91,12 +93,12 @@ class Relaxation:
     def load(self, basis: Basis, loose: Ints | None = None) -> None:
         """Take a basis that is dual feasible for the allowed columns, with some rows that are not tight."""
         lp, periods, size = self.lp, self.span.periods, len(basis.extra)
-        lp.rows.in_use[lp.row[: lp.count[SLOTS]]] = False
+        lp.rows.in_use[lp.row[: lp.tally[SLOTS]]] = False
         lp.rows.in_use[basis.rows] = True
         rows = basis.rows if loose is None else np.concatenate([basis.rows, loose[~lp.rows.in_use[loose]]])
         rows = rows[: len(lp.row)]
         lp.rows.in_use[rows] = True
-        lp.count[EXTRAS], lp.count[SLOTS] = size, len(rows)
+        lp.tally[EXTRAS], lp.tally[SLOTS] = size, len(rows)
         lp.row[: len(rows)], lp.period[: len(rows)] = rows, lp.rows.period[rows]
         lp.lead[:] = np.roll(np.arange(periods + 1), -1)
         lp.key[:], lp.extra[:size], lp.tight[:size] = basis.key, basis.extra, periods + 1 + np.arange(size)
@@ -104,22 +106,22 @@ class Relaxation:
         lp.share[:] = lp.dual[:] = 0
         lp.dual[: len(basis.rows)] = basis.duals
         lp.share[basis.key] = lp.column_norm[:] = lp.slot_norm[:] = 1
-        self._checked_at = int(lp.count[PIVOTS])
+        self._checked_at = int(lp.tally[PIVOTS])
         if invert(lp):
             refresh(lp)
         else:
             self.restart()
 
-    def shed(self, slack: float = 0.3) -> None:
+    def shed(self) -> None:
         """Drop the rows that are far from tight, and invert the basis afresh."""
-        lp, slots = self.lp, self.lp.count[SLOTS]
-        close = lp.room[:slots] - lp.room[lp.lead[lp.period[:slots]]] < slack
-        row_norm, column_norm = np.ones(lp.count[STORED]), lp.column_norm.copy()
+        lp, slots = self.lp, self.lp.tally[SLOTS]
+        close = lp.room[:slots] - lp.room[lp.lead[lp.period[:slots]]] < _NEARLY_TIGHT
+        row_norm, column_norm = np.ones(lp.tally[STORED]), lp.column_norm.copy()
         row_norm[lp.row[:slots]] = lp.slot_norm[:slots]
         self.load(self.basis(), lp.row[:slots][close][::-1][: len(lp.row) // 3])
-        lp.slot_norm[: lp.count[SLOTS]], lp.column_norm[:] = row_norm[lp.row[: lp.count[SLOTS]]], column_norm
+        lp.slot_norm[: lp.tally[SLOTS]], lp.column_norm[:] = row_norm[lp.row[: lp.tally[SLOTS]]], column_norm
 
-    def optimise(self, cutoff: float) -> tuple[int, float]:
+    def optimise(self, cutoff: float, go_on: Callable[[], bool] = lambda: True) -> tuple[int, float]:
         """Solve the program as it stands, or until its value is clearly below `cutoff`."""
         lp, failures = self.lp, 0
         for _ in range(400):
@@ -128,15 +130,15 @@ class Relaxation:
                 return status, value
             if status == STUCK:
                 failures += 1
-                if failures > 3 or lp.count[EXTRAS] == len(lp.extra):
+                if failures > 3 or lp.tally[EXTRAS] == len(lp.extra):
                     break
                 self.shed()
-            elif lp.count[PIVOTS] >= self._checked_at + _PIVOTS_BETWEEN_CHECKS:
-                self._checked_at = int(lp.count[PIVOTS])
+            elif lp.tally[PIVOTS] >= self._checked_at + _PIVOTS_BETWEEN_CHECKS:
+                self._checked_at = int(lp.tally[PIVOTS])
                 if not refresh(lp) < 1e-8:
                     self.shed()
-                if self.run.should_stop():
-                    break
+                if self.run.should_stop() or not go_on():
+                    return UNFINISHED, value
             elif status == OPTIMAL:
                 return status, value
         return STUCK, value
@@ -144,7 +146,7 @@ class Relaxation:
     def pivot(self, cutoff: float, pivots: int) -> tuple[int, float]:
         """Make at most so many pivots; returns how that ended and the value, which is only an estimate."""
         target = (cutoff - 1.01 * self.blur) / self.scale
-        count = self.lp.count
+        count = self.lp.tally
         before = int(count[PIVOTS])
         status, value = optimise(self.lp, target, pivots, self._ratios, self._rivals)
         each = 2e-6 + 1.5e-7 * int(count[EXTRAS]) + 1e-8 * int(count[SLOTS]) + 5e-10 * len(self.worth)
@@ -154,23 +156,20 @@ class Relaxation:
     def cut(self, margin: float, stored_only: bool = False) -> int:
         """Add rows that the solution breaks by more than `margin` units of flow; returns how many."""
         lp = self.lp
-        if lp.count[SLOTS] + P.most * self.span.periods > len(lp.row):
+        if lp.tally[SLOTS] + _ROWS_PER_ROUND * self.span.periods > len(lp.row):
             self.shed()
         margin = max(margin / self.scale, 3e-7)
         if not stored_only:
-            flows = lp.room[lp.lead[:-1]]
-            for _ in range(P.deep):
-                self.probe(lp.share, flows, margin)
+            self._separate(margin)
         self._spend(1e-4)
-        return recall(self.lp, self.separator, margin, P.most)
+        return recall(self.lp, self.separator, margin, _ROWS_PER_ROUND)
 
-    def probe(self, shares: Floats, flows: Floats, margin: float) -> None:
-        """Store rows that cut off a point, whose flows are lowered to what the rows allow."""
+    def _separate(self, margin: float) -> None:
         if self.crowded(1):
-            self._restock(np.arange(self.lp.count[STORED]))
+            self._restock(np.arange(self.lp.tally[STORED]))
         separator = self.separator
         nodes, runs = int(separator.pricing.effort[0]), int(separator.max_flows[0])
-        separate(self.lp, separator, shares, flows, margin, self.run.halt)
+        separate(self.lp, separator, margin, self.run.halt)
         nodes, runs = int(separator.pricing.effort[0]) - nodes, int(separator.max_flows[0]) - runs
         self._spend(1e-4 + 2e-8 * nodes + 6e-8 * runs * len(separator.wanted))
 
@@ -187,9 +186,23 @@ class Relaxation:
     def slots_before(self, period: int) -> Flags:
         """Which slots hold rows that speak of earlier periods."""
         lp, periods = self.lp, self.span.periods
-        home = lp.rows.period[: lp.count[STORED]].copy()
+        home = lp.rows.period[: lp.tally[STORED]].copy()
         home[periods + 1 : self.fixed_rows] = self.span.rule_period
         return home[np.minimum(lp.row, len(home) - 1)] < period
+
+    def rounded(self) -> Ints:
+        """Each task's median column. One threshold for all keeps tasks overlapping as they do here."""
+        span, lp = self.span, self.lp
+        reached = np.where(lp.allowed, lp.share.clip(0), 0).cumsum()
+        columns = reached.searchsorted(np.arange(len(span.tasks)) + 0.499)
+        return columns.clip(span.first_column[:-1], span.first_column[1:] - 2)
+
+    def excess(self) -> float:
+        """How much flow the solution has beyond what its rows allow, now that rows have been added."""
+        lp, slots = self.lp, self.lp.tally[SLOTS]
+        allowed = lp.room[lp.lead]
+        np.minimum.at(allowed, lp.period[:slots], lp.room[:slots])
+        return float((lp.room[lp.lead] - allowed)[:-1].sum()) * self.scale
 
     def flows(self) -> Floats:
         """Each period's flow in the solution, relative to its ceiling."""
@@ -197,7 +210,7 @@ class Relaxation:
 
     def crowded(self, rounds: int) -> bool:
         """Whether the store may lack room for so many rounds of cuts."""
-        rows, stored = self.lp.rows, self.lp.count[STORED]
+        rows, stored = self.lp.rows, self.lp.tally[STORED]
         entries = len(rows.item) - rows.first[stored]
         return bool(
             stored + rounds * self.span.periods > len(rows.limit) or entries < self.span.hits.first_item[-1]
@@ -205,7 +218,7 @@ class Relaxation:
 
     def forget(self, bases: list[Basis]) -> None:
         """Make room by dropping rows that have not been tight for long. The bases are renumbered in place."""
-        lp, stored = self.lp, self.lp.count[STORED]
+        lp, stored = self.lp, self.lp.tally[STORED]
         keep = lp.rows.in_use[:stored].copy()
         keep[: self.fixed_rows] = True
         keep[self._last_tight[:stored].argsort(kind="stable")[-20 * self.span.periods :]] = True
@@ -216,13 +229,13 @@ class Relaxation:
             basis.rows[:] = number[basis.rows]
 
     def _restock(self, kept: Ints) -> Ints:
-        lp, slots = self.lp, self.lp.count[SLOTS]
-        number = np.zeros(lp.count[STORED], np.int64)
+        lp, slots = self.lp, self.lp.tally[SLOTS]
+        number = np.zeros(lp.tally[STORED], np.int64)
         number[kept] = np.arange(len(kept))
         store = new_store(self.span, self.stored(kept), lp.rows.period[kept])
         lp.row[:slots] = number[lp.row[:slots]]
         store.in_use[lp.row[:slots]] = True
-        lp.count[STORED] = len(kept)
+        lp.tally[STORED] = len(kept)
         self._last_tight = np.pad(self._last_tight[kept], (0, len(store.limit) - len(kept)))
         self.lp = lp._replace(rows=store)
         return number
@@ -231,15 +244,18 @@ class Relaxation:
         """Some stored rows."""
         rows = self.lp.rows
         return take_rows(
-            Rows(rows.first, rows.item, rows.amount, np.full(len(rows.limit), -np.inf), rows.limit), chosen
+            Rows(rows.first, ints(rows.item), rows.amount, np.full(len(rows.limit), -np.inf), rows.limit),
+            chosen,
         )
 
     def knowledge(self) -> Knowledge:
         """A copy of the graph cuts, and of the flow rows that were tight most recently."""
         self.basis()
         lp, separator = self.lp, self.separator
-        recent = self._last_tight[self.fixed_rows : lp.count[STORED]]
+        recent = self._last_tight[self.fixed_rows : lp.tally[STORED]]
         chosen = recent.argsort(kind="stable")[-12 * self.span.periods :]
         chosen = self.fixed_rows + np.sort(chosen[recent[chosen] > 0])
-        cuts = (part.copy() for part in (separator.size, separator.excess, separator.member, separator.drop))
-        return Knowledge(self.span, *cuts, self.stored(chosen), lp.rows.period[chosen])
+        size, excess, member, drop = map(
+            np.copy, (separator.size, separator.excess, separator.member, separator.drop)
+        )
+        return Knowledge(self.span, size, excess, member, drop, self.stored(chosen), lp.rows.period[chosen])

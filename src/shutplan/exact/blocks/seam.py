@@ -1,8 +1,11 @@
 """Reconciling two solved blocks that place a shared task differently."""
 
+import math
+
 import numpy as np
 
 from shutplan.exact.blocks.block import Block
+from shutplan.exact.blocks.boundary import Boundary
 from shutplan.exact.blocks.window import solve_window
 from shutplan.flow.compiled import Ints
 
@@ -11,13 +14,10 @@ _STITCH_WORK = 0.15
 
 def agree(left: Block, right: Block) -> bool:
     """Whether the solutions of two neighbours are parts of one plan."""
-    sides = []
-    for block in (left, right):
-        if block.solution is None:
-            return False
-        places = left.right.places(block.span.tasks, block.span.start[block.solution])
-        sides.append(places[places >= 0])
-    return np.array_equal(*sides)
+    if left.solution is None or right.solution is None:
+        return False
+    seam = left.right
+    return np.array_equal(_shared(seam, left, left.solution), _shared(seam, right, right.solution))
 
 
 def join(left: Block, right: Block, starts: Ints, reach: int, step: float) -> tuple[list[Block], Ints]:
@@ -26,31 +26,28 @@ def join(left: Block, right: Block, starts: Ints, reach: int, step: float) -> tu
     If stitching loses nothing the blocks stay, now in agreement. Otherwise they merge into one, whose search
     starts from the stitched plan and from the sum of their bounds.
     """
-    run, pair, seam = left.run, (left, right), left.right.period
-    drafts = []
-    for order in (pair, pair[::-1]):
+    pair, seam = (left, right), left.right.period
+    begin, end = max(seam - reach, left.span.begin), min(seam + reach, right.span.end)
+    best_value, best = -math.inf, starts
+    for order, repair in ((pair, False), (pair[::-1], False), (pair, True), (pair[::-1], True)):
         draft = starts
         for block in order:
             if block.solution is not None:
                 draft = block.span.plan_with(draft, block.solution)
-        begin, end = max(seam - reach, left.span.begin), min(seam + reach, right.span.end)
-        for attempt in range(2):
-            if attempt:
-                draft = solve_window(run, draft, begin, end, left.scale, _STITCH_WORK).starts
-            values = [block.evaluate(draft) for block in pair]
-            if all(
-                value > block.value - step / 2 and value > block.bound - 2 * step
-                for block, value in zip(pair, values, strict=True)
-            ):
-                for block in pair:
-                    block.solution = block.span.columns_of(draft)
-                return [left, right], draft
-        drafts.append((sum(values), draft))
-    value, draft = max(drafts, key=lambda scored: scored[0])
+        if repair:
+            draft = solve_window(left.run, draft, begin, end, left.scale, _STITCH_WORK)
+        values = left.evaluate(draft), right.evaluate(draft)
+        if _as_good(left, left.left, draft, values[0], step) and _as_good(
+            right, right.right, draft, values[1], step
+        ):
+            left.solution, right.solution = left.span.columns_of(draft), right.span.columns_of(draft)
+            return [left, right], draft
+        if sum(values) > best_value:
+            best_value, best = sum(values), draft
     merged = merge(left, right)
-    if value > -np.inf:
-        merged.solution, merged.value = merged.span.columns_of(draft), value
-    return [merged], draft
+    if best_value > -math.inf:
+        merged.solution, merged.value = merged.span.columns_of(best), best_value
+    return [merged], best
 
 
 def merge(left: Block, right: Block) -> Block:
@@ -58,3 +55,16 @@ def merge(left: Block, right: Block) -> Block:
     merged = Block(left.run, left.left, right.right, [*left.known, *right.known], left.scale)
     merged.bound = min(merged.bound, left.bound + right.bound)
     return merged
+
+
+def _as_good(block: Block, far_end: Boundary, draft: Ints, value: float, step: float) -> bool:
+    """Whether a draft can replace a block's solution without unsettling the seam at its far end."""
+    if block.solution is None or value < min(block.value - 1e-6, block.bound - step):
+        return False
+    columns = block.span.columns_of(draft)
+    return np.array_equal(_shared(far_end, block, columns), _shared(far_end, block, block.solution))
+
+
+def _shared(boundary: Boundary, block: Block, columns: Ints) -> Ints:
+    places = boundary.places(block.span.tasks, block.span.start[columns])
+    return places[places >= 0]

@@ -46,30 +46,24 @@ class Separator(NamedTuple):
 
 
 @kernel
-def separate(
-    lp: Tableau, separator: Separator, shares: Floats, flows: Floats, margin: float, halt: Flags
-) -> None:
-    """Store, for each period, a row that a point breaks by more than `margin`, unless one is stored."""
+def separate(lp: Tableau, separator: Separator, margin: float, halt: Flags) -> None:
+    """Store, for each period, a row that the solution breaks by more than `margin`, unless one is stored."""
     rows, share = lp.rows, separator.share
-    _sum_shares(lp, separator, shares)
-    for period in range(len(flows)):
-        row = rows.newest[period]
-        while row >= 0 and flows[period] + row_sum(rows, row, share) <= rows.limit[row] + margin:
+    _sum_shares(lp, separator)
+    for period in range(len(lp.lead) - 1):
+        flow, row = lp.room[lp.lead[period]] - margin, rows.newest[period]
+        while row >= 0 and flow + row_sum(rows, row, share) <= rows.limit[row]:
             row = rows.older[row]
         if row < 0 and not halt[0]:
-            row = _new_row(lp, separator, period, (flows[period] - margin) * separator.scale)
-        row = rows.newest[period]
-        while row >= 0:
-            flows[period] = min(flows[period], rows.limit[row] - row_sum(rows, row, share))
-            row = rows.older[row]
+            _new_row(lp, separator, period, flow * separator.scale)
 
 
 @kernel
 def recall(lp: Tableau, separator: Separator, margin: float, most: int) -> int:
     """Give slots to the stored rows that the solution breaks, the `most` deepest of each period."""
     rows, share = lp.rows, separator.share
-    _sum_shares(lp, separator, lp.share)
-    before, rules = lp.count[SLOTS], len(lp.lead) - 1
+    _sum_shares(lp, separator)
+    before, rules = lp.tally[SLOTS], len(lp.lead) - 1
     for turn in range(rules + 1):
         period = rules - turn
         flow = lp.room[lp.lead[period]]
@@ -87,26 +81,26 @@ def recall(lp: Tableau, separator: Separator, margin: float, most: int) -> int:
             if worst < 0:
                 break
             _use(lp, worst, share)
-    return lp.count[SLOTS] - before
+    return lp.tally[SLOTS] - before
 
 
 @inner_kernel
-def _sum_shares(lp: Tableau, separator: Separator, shares: Floats) -> None:
+def _sum_shares(lp: Tableau, separator: Separator) -> None:
     sums = separator.sums
     for task in range(len(lp.key)):
         total = 0.0
         for column in part(lp.first_column, task):
             sums[column] = total
-            total += shares[column]
+            total += lp.share[column]
     for item in range(len(separator.share)):
         separator.share[item] = sums[lp.item_high[item]] - sums[lp.item_low[item]]
 
 
 @inner_kernel
 def _use(lp: Tableau, row: int, share: Floats) -> None:
-    slot = lp.count[SLOTS]
+    slot = lp.tally[SLOTS]
     if slot < len(lp.row):
-        lp.count[SLOTS] += 1
+        lp.tally[SLOTS] += 1
         lp.rows.in_use[row] = True
         lp.row[slot], lp.period[slot] = row, lp.rows.period[row]
         lp.room[slot] = lp.rows.limit[row] - row_sum(lp.rows, row, share)
@@ -114,7 +108,7 @@ def _use(lp: Tableau, row: int, share: Floats) -> None:
 
 
 @inner_kernel
-def _new_row(lp: Tableau, separator: Separator, period: int, flow: float) -> int:
+def _new_row(lp: Tableau, separator: Separator, period: int, flow: float) -> None:
     """Store a row that keeps the period below `flow` at its items' shares, if there is one."""
     pricing, mix, trial = separator.pricing, separator.mix, separator.trial
     first, last = separator.hits.first_item[period], separator.hits.first_item[period + 1]
@@ -123,7 +117,7 @@ def _new_row(lp: Tableau, separator: Separator, period: int, flow: float) -> int
     for item in range(first, last):
         unchanged = unchanged and abs(separator.share[item] - separator.settled[item]) < 1e-9
     if unchanged:
-        return -1
+        return
     tolerance = 1e-10 * separator.scale
     for item in range(len(share)):
         trial[item] = share[item]
@@ -134,9 +128,8 @@ def _new_row(lp: Tableau, separator: Separator, period: int, flow: float) -> int
         limit = improve_mix(mix, pricing, count, cuts, flow, tolerance)
         if limit < math.inf:
             limit = lift(mix, pricing, len(share), count, cuts, limit, tolerance)
-            row = _store(lp, separator, period, limit, flow)
-            if row >= 0:
-                return row
+            if _store(lp, separator, period, limit, flow):
+                return
         # The known cuts allow this flow. Real max-flows on the mix's sets may know better.
         # Items that no known cut counts are dealt to the first sets, as far as their shares go.
         learnt, dealt = False, 1e-6
@@ -150,12 +143,10 @@ def _new_row(lp: Tableau, separator: Separator, period: int, flow: float) -> int
                 dealt += mix.weight[index]
         if not learnt:
             break
-    row = _store(lp, separator, period, _plain_row(pricing, share, _lay_out(separator, period)), flow)
-    if row < 0:
+    if not _store(lp, separator, period, _plain_row(pricing, share, _lay_out(separator, period)), flow):
         separator.reachable[period] = flow + tolerance
         for item in range(first, last):
             separator.settled[item] = separator.share[item]
-    return row
 
 
 @inner_kernel
@@ -252,13 +243,13 @@ def _learn_cut(separator: Separator, period: int, items: int) -> bool:
 
 
 @inner_kernel
-def _store(lp: Tableau, separator: Separator, period: int, limit: float, flow: float) -> int:
-    """Store `flow + rewards <= limit` if the shares break it and there is room; returns the row or -1."""
-    rows, reward, row = lp.rows, separator.pricing.reward, lp.count[STORED]
+def _store(lp: Tableau, separator: Separator, period: int, limit: float, flow: float) -> bool:
+    """Store `flow + rewards <= limit` if the shares break it and there is room; says whether it did."""
+    rows, reward, row = lp.rows, separator.pricing.reward, lp.tally[STORED]
     first, last = separator.hits.first_item[period], separator.hits.first_item[period + 1]
     entry = rows.first[row]
     if row == len(rows.limit) or entry + last - first > len(rows.item):
-        return -1
+        return False
     size = abs(limit)
     for item in range(first, last):
         if reward[item - first] > 0:
@@ -270,9 +261,9 @@ def _store(lp: Tableau, separator: Separator, period: int, limit: float, flow: f
         size = max(size, separator.excess[period, cut])
     limit += 1e-13 * size  # rounding in the sums behind it
     if not flow > limit:
-        return -1
-    lp.count[STORED] += 1
+        return False
+    lp.tally[STORED] += 1
     rows.first[row + 1], rows.limit[row], rows.period[row] = entry, limit / separator.scale, period
     rows.older[row], rows.newest[period] = rows.newest[period], row
     rows.in_use[row] = False
-    return row
+    return True

@@ -1,4 +1,4 @@
-"""The dual simplex method on a Tableau, with Devex pricing and long steps.
+"""The dual simplex method on a Tableau, with steepest-edge pricing and long steps.
 
 Its answers are never trusted: `certify` turns whatever duals it leaves into a valid bound.
 """
@@ -22,27 +22,27 @@ from shutplan.exact.blocks.basis import (
     subtract,
     sum_steps,
 )
-from shutplan.flow.compiled import Flags, Floats, Ints, inner_kernel, kernel
+from shutplan.flow.compiled import Flags, Floats, Ints, inner_kernel, int64, kernel
 
 OPTIMAL, CUT_OFF, UNFINISHED, STUCK = range(4)
 FEASIBLE = 1e-7
 _PIVOT = 1e-7
 _FLOOR = 0.01
-_TIE = 1e-10
+_TIE = 1e-8
 
 
 @kernel
 def optimise(lp: Tableau, cutoff: float, pivots: int, ratios: Floats, rivals: Ints) -> tuple[int, float]:
     """Pivot until the optimum, or until the objective is below `cutoff`; returns which, and the objective."""
     objective = 0.0
-    for slot in range(lp.count[SLOTS]):
+    for slot in range(lp.tally[SLOTS]):
         objective += lp.dual[slot] * lp.rows.limit[lp.row[slot]]
     for task in range(len(lp.key)):
         objective += lp.score[lp.key[task]]
     for _ in range(pivots):
         if objective < cutoff:
             return CUT_OFF, objective
-        if lp.count[EXTRAS] == len(lp.extra):
+        if lp.tally[EXTRAS] == len(lp.extra):
             return STUCK, objective
         column, slot, value = _worst(lp)
         if column < 0 and slot < 0:
@@ -58,14 +58,14 @@ def optimise(lp: Tableau, cutoff: float, pivots: int, ratios: Floats, rivals: In
         balance_duals(lp)
         norms, leaving = (lp.slot_norm, slot) if slot >= 0 else (lp.column_norm, column)
         guess, norm = norms[leaving], 0.0
-        for other in range(1, lp.count[SLOTS]):
+        for other in range(1, lp.tally[SLOTS]):
             rate = lp.edge[other] = -lp.dual_rate[other] if value > 0 else lp.dual_rate[other]
             norm += rate * rate
         norms[leaving] = norm
         if norm > 4 * guess + 4:
             step_duals(lp, 0.0)
             continue
-        lp.count[PIVOTS] += 1
+        lp.tally[PIVOTS] += 1
         entering, freed, fall = _long_step(lp, column, value, objective - cutoff, ratios, rivals)
         objective -= fall
         if entering < 0 and freed < 0:
@@ -79,15 +79,15 @@ def optimise(lp: Tableau, cutoff: float, pivots: int, ratios: Floats, rivals: In
 def _worst(lp: Tableau) -> tuple[int, int, float]:
     """The basic column or the row that is furthest out of bounds, and its value."""
     best, column, slot, value = 0.0, -1, -1, 0.0
-    size = lp.count[EXTRAS]
+    size = lp.tally[EXTRAS]
     for index in range(size + len(lp.key)):
         basic = lp.extra[index] if index < size else lp.key[index - size]
         share = lp.share[basic]
         wrong = share < -FEASIBLE or (share > FEASIBLE and not lp.allowed[basic])
-        if wrong and share * share > best * (lp.column_norm[basic] + lp.floor):
-            best, column, value = share * share / (lp.column_norm[basic] + lp.floor), basic, share
+        if wrong and share * share > best * (lp.column_norm[basic] + _FLOOR):
+            best, column, value = share * share / (lp.column_norm[basic] + _FLOOR), basic, share
     room, lead, period = lp.room, lp.lead, lp.period
-    for other in range(lp.count[SLOTS]):
+    for other in range(lp.tally[SLOTS]):
         slack = room[other] - room[lead[period[other]]]
         if slack < -FEASIBLE and slack * slack > best * lp.slot_norm[other]:
             best, column, slot, value = slack * slack / lp.slot_norm[other], -1, other, slack
@@ -97,7 +97,7 @@ def _worst(lp: Tableau) -> tuple[int, int, float]:
 @inner_kernel
 def _unkey(lp: Tableau, column: int) -> None:
     """If a column is the key of a task with extras, let one of those be the key instead."""
-    task, size, chosen = lp.task[column], lp.count[EXTRAS], -1
+    task, size, chosen = lp.task[column], lp.tally[EXTRAS], -1
     if lp.key[task] != column:
         return
     for position in range(size):
@@ -120,8 +120,8 @@ def _first_rival(lp: Tableau, index: int, ratios: Floats, rivals: Ints) -> None:
     ratio, rival = 1e300, -1
     for column in part(lp.first_column, task):
         rate = rates[column] - base
-        if rate > _PIVOT and allowed[column] and top - score[column] + lp.tie < ratio * rate:
-            ratio, rival = (max(top - score[column], 0.0) + lp.tie) / rate, column
+        if rate > _PIVOT and allowed[column] and top - score[column] + _TIE < ratio * rate:
+            ratio, rival = (max(top - score[column], 0.0) + _TIE) / rate, column
     ratios[index], rivals[index] = ratio, rival
 
 
@@ -133,12 +133,12 @@ def _long_step(
 
     A task without extras does not block: it changes its key on the way, as long as the slope stays positive.
     """
-    size, marked = lp.count[EXTRAS], lp.count[MARKED]
+    size, marked = lp.tally[EXTRAS], lp.tally[MARKED]
     row_ratio, freed = 1e300, -1
-    for slot in range(1, lp.count[SLOTS]):
+    for slot in range(1, lp.tally[SLOTS]):
         rate = -lp.dual_rate[slot]
-        if rate > _PIVOT and lp.dual[slot] + lp.tie < row_ratio * rate:
-            row_ratio, freed = (max(lp.dual[slot], 0.0) + lp.tie) / rate, slot
+        if rate > _PIVOT and lp.dual[slot] + _TIE < row_ratio * rate:
+            row_ratio, freed = (max(lp.dual[slot], 0.0) + _TIE) / rate, slot
     for position in range(size):
         lp.score_rate[lp.extra[position]] = lp.score_rate[lp.key[lp.task[lp.extra[position]]]]
     for index in range(marked):
@@ -146,7 +146,7 @@ def _long_step(
     slope, length, fall = abs(value), 0.0, 0.0
     flips = 0
     while True:
-        nearest, ratio = -1, row_ratio
+        nearest, ratio = int64(-1), row_ratio
         for index in range(marked):
             if ratios[index] < ratio:
                 nearest, ratio = index, ratios[index]
@@ -191,7 +191,7 @@ def _long_step(
 @inner_kernel
 def _unlead(lp: Tableau, slot: int) -> int:
     """The place of a slot among the tight rows. A lead trades places with one of its period, if it can."""
-    period, size, chosen = lp.period[slot], lp.count[EXTRAS], -1
+    period, size, chosen = lp.period[slot], lp.tally[EXTRAS], -1
     was_lead = lp.lead[period] == slot
     for place in range(size):
         if lp.tight[place] == slot:
@@ -208,8 +208,8 @@ def _unlead(lp: Tableau, slot: int) -> int:
 
 @inner_kernel
 def _exchange(lp: Tableau, column: int, slot: int, entering: int, freed: int) -> bool:
-    """Pivot: `column` or the slack of `slot` leaves, and `entering` or the slack of `freed` takes its place."""
-    size, across, down, inverse = lp.count[EXTRAS], lp.across, lp.down, lp.inverse
+    """Pivot: `column` or the slack of `slot` leaves, and `entering` or the slack of `freed` comes in."""
+    size, across, down, inverse = lp.tally[EXTRAS], lp.across, lp.down, lp.inverse
     place = size
     if freed >= 0:
         period = lp.period[freed]
@@ -277,9 +277,9 @@ def _exchange(lp: Tableau, column: int, slot: int, entering: int, freed: int) ->
             inverse[other, place] = down[other] / pivot
         if entering >= 0:
             inverse[size, size] = -1.0 / pivot
-            lp.count[EXTRAS] += 1
+            lp.tally[EXTRAS] += 1
     elif freed >= 0:
-        last = lp.count[EXTRAS] = size - 1
+        last = lp.tally[EXTRAS] = size - 1
         lp.extra[position], lp.tight[place] = lp.extra[last], lp.tight[last]
         for other in range(size):
             inverse[position, other] = inverse[last, other]
@@ -292,15 +292,15 @@ def _exchange(lp: Tableau, column: int, slot: int, entering: int, freed: int) ->
 def _project_edge(lp: Tableau) -> None:
     """Find the product of the leaving edge with each other edge: the effect of adding it to the limits."""
     edge = lp.edge
-    for place in range(lp.count[EXTRAS]):
+    for place in range(lp.tally[EXTRAS]):
         slot = lp.tight[place]
         lp.push[place] = edge[lp.lead[lp.period[slot]]] - edge[slot]
     balance_shares(lp)
-    for position in range(lp.count[EXTRAS]):
+    for position in range(lp.tally[EXTRAS]):
         column = lp.extra[position]
         key = lp.key[lp.task[column]]
         lp.overlap[position, 0], lp.overlap[position, 1] = lp.share_rate[column], lp.share_rate[key]
-    for slot in range(1, lp.count[SLOTS]):
+    for slot in range(1, lp.tally[SLOTS]):
         edge[slot] += lp.room_rate[slot]
     step_shares(lp, 0.0)
 
@@ -308,7 +308,7 @@ def _project_edge(lp: Tableau) -> None:
 @inner_kernel
 def _update_norms(lp: Tableau, norm: float, factor: float) -> None:
     """The steepest-edge update of Forrest and Goldfarb."""
-    for position in range(lp.count[EXTRAS]):
+    for position in range(lp.tally[EXTRAS]):
         for side in range(2):
             column = lp.key[lp.task[lp.extra[position]]] if side else lp.extra[position]
             rate = lp.share_rate[column]
@@ -317,7 +317,7 @@ def _update_norms(lp: Tableau, norm: float, factor: float) -> None:
                 change /= lp.extras_of[lp.task[column]]
             lp.column_norm[column] = max(lp.column_norm[column] + change, 0.0)
     norms, rates, edge = lp.slot_norm, lp.room_rate, lp.edge
-    for slot in range(1, lp.count[SLOTS]):
+    for slot in range(1, lp.tally[SLOTS]):
         if lp.touched[lp.period[slot]]:
             lead = lp.lead[lp.period[slot]]
             rate = rates[slot] - rates[lead]
@@ -334,11 +334,11 @@ def certify(lp: Tableau, price: Floats, counted: Flags, totals: Floats, worth: F
     rules = len(lp.lead) - 1
     for period in range(rules):
         totals[period] = 0.0
-    for slot in range(1, lp.count[SLOTS]):
+    for slot in range(1, lp.tally[SLOTS]):
         totals[lp.period[slot]] += max(lp.dual[slot], 0.0)
     totals[rules] = 1.0
     bound = size = 0.0
-    for slot in range(1, lp.count[SLOTS]):
+    for slot in range(1, lp.tally[SLOTS]):
         period = lp.period[slot]
         if lp.dual[slot] > 0 and counted[slot]:
             dual = lp.dual[slot] / totals[period]

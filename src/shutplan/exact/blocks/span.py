@@ -11,7 +11,7 @@ import numpy as np
 
 from shutplan.exact.program import Rows, rows_from_entries
 from shutplan.flow.by_reference import by_reference
-from shutplan.flow.compiled import Ints, ints
+from shutplan.flow.compiled import Flags, Ints, ints
 from shutplan.flow.instance import Instance
 from shutplan.flow.periods import ABSENT
 from shutplan.flow.spans import flows_between, spread
@@ -110,7 +110,7 @@ class _Columns:
         return index, period, self.between(task[index], period - end[index] + 1, period - begin[index])
 
 
-def _hits(instance: Instance, columns: _Columns, ceiling: Ints, inside: Ints) -> tuple[Hits, Ints, Ints]:
+def _hits(instance: Instance, columns: _Columns, ceiling: Ints, inside: Flags) -> tuple[Hits, Ints, Ints]:
     outages, levels = instance.outages, instance.network.levels
     near = np.flatnonzero(inside[outages.owner])
     index, period, runs = columns.covers(outages.owner[near], outages.begin[near], outages.end[near])
@@ -147,7 +147,7 @@ class _Terms(NamedTuple):
     period: Ints
 
 
-def _rules(instance: Instance, columns: _Columns, inside: Ints, first_item: int) -> tuple[Rows, Ints, Ints]:
+def _rules(instance: Instance, columns: _Columns, inside: Flags, first_item: int) -> tuple[Rows, Ints, Ints]:
     parts = [rule(instance, columns, inside) for rule in (_resources, _lags, _moves)]
     offsets = np.cumsum([0, *(len(part.limit) for part in parts)])
     row = np.concatenate([part.row + offset for part, offset in zip(parts, offsets, strict=False)])
@@ -162,7 +162,7 @@ def _rules(instance: Instance, columns: _Columns, inside: Ints, first_item: int)
     return rows, np.concatenate([part.runs for part in parts], axis=1), period
 
 
-def _resources(instance: Instance, columns: _Columns, inside: Ints) -> _Terms:
+def _resources(instance: Instance, columns: _Columns, inside: Flags) -> _Terms:
     loads = instance.loads
     near = np.flatnonzero(inside[loads.owner])
     index, period, runs = columns.covers(loads.owner[near], loads.begin[near], loads.end[near])
@@ -181,7 +181,7 @@ def _resources(instance: Instance, columns: _Columns, inside: Ints) -> _Terms:
     )
 
 
-def _lags(instance: Instance, columns: _Columns, inside: Ints) -> _Terms:
+def _lags(instance: Instance, columns: _Columns, inside: Flags) -> _Terms:
     """For each period: the later task has not started by then, or the earlier one had `gap` before."""
     lags = instance.lags
     first = np.maximum(instance.earliest[lags.later], columns.begin)
@@ -196,7 +196,7 @@ def _lags(instance: Instance, columns: _Columns, inside: Ints) -> _Terms:
     )
 
 
-def _moves(instance: Instance, columns: _Columns, inside: Ints) -> _Terms:
+def _moves(instance: Instance, columns: _Columns, inside: Flags) -> _Terms:
     """The jobs that stay, counted negative. A shared column stays if any of its starts does."""
     if instance.max_moves is None:
         return _Terms(ints([]), np.zeros((2, 0), np.int64), ints([]), ints([]), ints([]))

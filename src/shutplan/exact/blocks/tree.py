@@ -10,10 +10,15 @@ import numpy as np
 
 from shutplan.exact.blocks.basis import SLOTS
 from shutplan.exact.blocks.branching import Branch, Brancher
+from shutplan.exact.blocks.hull import WHOLE
 from shutplan.exact.blocks.relaxation import Basis, Relaxation
-from shutplan.exact.blocks.simplex import CUT_OFF, OPTIMAL
-from shutplan.exact.blocks.tune import P
+from shutplan.exact.blocks.simplex import CUT_OFF, OPTIMAL, UNFINISHED
 from shutplan.flow.compiled import Ints
+
+_LEVEL_ROUNDS = 7
+_NODE_ROUNDS = 3  # the first makes new rows; the others only recall stored ones
+_NODE_MARGIN = 0.01
+_PLUNGE = 0.5  # a dive goes on while its bound is in this upper share of the gap
 
 
 class _Node(NamedTuple):
@@ -32,7 +37,7 @@ class Tree:
         self.relaxation = relaxation
         span = relaxation.span
         worst = np.minimum.reduceat(relaxation.price, span.first_column[:-1]).sum() * relaxation.scale
-        self.step = max(step, 4 * relaxation.blur)
+        self.step = max(step, relaxation.resolution)
         self._worthless = float(worst - 1.001 * span.hits.ceiling.sum()) - 2 * self.step
         self.value = self._worthless
         self.solution: Ints | None = None  # by task: its column
@@ -43,6 +48,8 @@ class Tree:
         self._closed = -math.inf  # the best that anything discarded could be worth
         self._current: float | None = math.inf  # the bound of the node that the relaxation holds
         self._branch: Branch | None = None
+        self._root_values: list[float] = []
+        self._rooted = False
 
     @property
     def cutoff(self) -> float:
@@ -63,21 +70,29 @@ class Tree:
         if value >= self.value - 1e-6:
             self.solution, self.value = solution, value
 
-    def solve_root(self, go_on: Callable[[], bool], tail: float) -> None:
-        """Cut until three rounds take less than the share `tail` from the gap."""
-        relaxation, history = self.relaxation, []
-        while True:
-            status, value = relaxation.optimise(self._worthless)
-            history.append(value)
-            stalled = (
-                len(history) > 6 and history[-4] - value < tail * (value - self.cutoff) + relaxation.blur
-            )
-            if status != OPTIMAL or stalled or not go_on() or not relaxation.cut(1e-3 * relaxation.scale):
+    def solve_root(self, go_on: Callable[[], bool], tail: float) -> bool:
+        """Cut until three rounds take less than the share `tail` from the gap; false if paused before."""
+        relaxation, values = self.relaxation, self._root_values
+        while not self._rooted and go_on():
+            status, value = relaxation.optimise(self._worthless, go_on)
+            if status == UNFINISHED:
                 break
-            if len(history) % 3 == 0:
+            values.append(value)
+            gap = value - self.cutoff
+            if status != OPTIMAL or not relaxation.cut(1e-3 * relaxation.scale):
+                self._rooted = True
+            elif len(values) > 5:
+                # While the solution breaks its new rows by more than the gap, a level bound may yet fall.
+                rounds = 3 if relaxation.excess() < gap else _LEVEL_ROUNDS
+                self._rooted = (
+                    len(values) > rounds
+                    and values[-rounds - 1] - value <= tail * max(gap, 0) + relaxation.blur
+                )
+            if len(values) % 3 == 0:
                 relaxation.shed()
-        if self._current is not None:
+        if self._current is not None and not self.nodes:
             self._current = min(self._current, relaxation.bound())
+        return self._rooted
 
     def grow(self, go_on: Callable[[], bool]) -> None:
         """Process nodes for as long as allowed."""
@@ -94,7 +109,7 @@ class Tree:
         relaxation = self.relaxation
         lp = relaxation.lp
         lp.allowed[:] = np.unpackbits(node.allowed, count=len(lp.allowed))
-        node.branch.apply(lp.allowed, lp.first_column)
+        node.branch.apply(lp)
         relaxation.load(node.basis)
         self._current, self._branch = node.bound, node.branch
 
@@ -120,26 +135,24 @@ class Tree:
                 relaxation.flows().sum() + relaxation.price[self.solution].sum() * relaxation.scale
             )
         if bound < self.cutoff or status != OPTIMAL or whole:
-            if P.log and bound >= self.cutoff:
-                print("UNRESOLVED", status, whole, bound, value, self.cutoff)
             self._close(bound)
             return
         self._forbid_hopeless()
-        branches = self._brancher.choose(value, self.cutoff, P.trials)
+        branches = self._brancher.choose()
         if branches is None:
             return
         near, far = branches
         allowed = np.packbits(lp.allowed)
         self._push(bound, allowed, far)
         best = -self._open[0].priority
-        if bound < best - P.plunge * (best - self.cutoff):
+        if bound < best - _PLUNGE * (best - self.cutoff):
             self._push(bound, allowed, near)
             self._current = None
         else:
-            near.apply(lp.allowed, lp.first_column)
+            near.apply(lp)
             self._branch = near
-            if lp.count[SLOTS] > 7 * relaxation.span.periods + len(lp.key):
-                relaxation.shed(P.shed)
+            if lp.tally[SLOTS] > 7 * relaxation.span.periods + len(lp.key):
+                relaxation.shed()
 
     def _push(self, bound: float, allowed: np.ndarray, branch: Branch) -> None:
         grain = max(self.step, 0.5)
@@ -157,17 +170,17 @@ class Tree:
                 # Rounding errors have misled the simplex method: invert afresh, then start afresh.
                 (relaxation.restart if repairs else relaxation.shed)()
                 repairs += 1
-                if P.log:
-                    print("repair", repairs)
                 continue
             if status != OPTIMAL or relaxation.run.halt[0]:
                 return status, value, False
-            if np.count_nonzero(relaxation.lp.share > 1e-6) == len(relaxation.lp.key):
+            if np.count_nonzero(relaxation.lp.share > WHOLE) == len(relaxation.lp.key):
                 if not relaxation.cut(0.0):
                     return status, value, True
                 continue
             rounds += 1
-            if rounds > P.rounds + 2 or not relaxation.cut(P.margin * relaxation.scale, rounds > P.rounds):
+            if rounds > _NODE_ROUNDS or not relaxation.cut(
+                _NODE_MARGIN * relaxation.scale, stored_only=rounds > 1
+            ):
                 return status, value, False
 
     def _forbid_hopeless(self) -> None:

@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,20 +13,12 @@ from shutplan.flow.run import Run
 from shutplan.flow.spans import flows_between
 
 
-class Improved(NamedTuple):
-    """The best plan found for a window, whether it is the best there is, and the work that took."""
-
-    starts: Ints
-    finished: bool
-    work: float
-
-
-def solve_window(run: Run, starts: Ints, begin: int, end: int, scale: float, work: float) -> Improved:
+def solve_window(run: Run, starts: Ints, begin: int, end: int, scale: float, work: float) -> Ints:
     """Move the tasks that lie inside a window, within the window, for up to `work`."""
     instance = run.instance
     free = (begin <= starts) & (starts + instance.duration <= end)
     if not free.any():
-        return Improved(starts, True, 0.0)
+        return starts
     earliest = np.where(free, np.maximum(instance.earliest, begin), starts)
     latest = np.where(free, np.minimum(instance.latest, end - instance.duration), starts)
     span = build_span(dataclasses.replace(instance, earliest=earliest, latest=latest), begin, end)
@@ -42,5 +33,4 @@ def solve_window(run: Run, starts: Ints, begin: int, end: int, scale: float, wor
 
     tree.solve_root(within(work / 2), tail=0.1)
     tree.grow(within(work))
-    best = starts if tree.solution is None else span.plan_with(starts, tree.solution)
-    return Improved(best, tree.finished, relaxation.work)
+    return starts if tree.solution is None else span.plan_with(starts, tree.solution)

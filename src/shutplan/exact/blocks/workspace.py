@@ -1,5 +1,7 @@
 """Allocating the arrays that the kernels of the relaxation work in."""
 
+from typing import Any
+
 import numpy as np
 
 from shutplan.exact.blocks.basis import RowStore, Tableau
@@ -8,7 +10,6 @@ from shutplan.exact.blocks.knowledge import Knowledge
 from shutplan.exact.blocks.pricing import MOST_ITEMS, Pricing
 from shutplan.exact.blocks.separation import CUTS, Separator
 from shutplan.exact.blocks.span import Span
-from shutplan.exact.blocks.tune import P
 from shutplan.exact.program import Rows
 from shutplan.flow.compiled import Floats, Ints, ints
 from shutplan.flow.maxflow import new_flow
@@ -61,6 +62,17 @@ def new_tableau(span: Span, rows: RowStore, cost: Floats) -> Tableau:
     by_task = owner.argsort(kind="stable")
     allowed = np.ones(columns, np.bool_)
     allowed[span.first_column[1:] - 1] = False
+    blanks = (
+        (np.int64, tasks, "key extras_of marked"),
+        (np.int64, extras, "extra tight"),
+        (np.int64, slots, "row period"),
+        (np.float64, extras, "across push down"),
+        (np.float64, slots, "room dual slot_norm dual_rate room_rate edge"),
+        (np.float64, columns, "share score column_norm steps score_rate share_rate"),
+    )
+    zeros: dict[str, Any] = {
+        name: np.zeros(size, kind) for kind, size, names in blanks for name in names.split()
+    }
     return Tableau(
         first_column=span.first_column,
         task=span.task,
@@ -70,7 +82,7 @@ def new_tableau(span: Span, rows: RowStore, cost: Floats) -> Tableau:
         first_item=ints(owner[by_task].searchsorted(np.arange(tasks + 1))),
         by_task=by_task.astype(np.uint32),
         rows=rows,
-        count=_whole(5),
+        tally=_whole(5),
         allowed=allowed,
         cost=cost,
         lead=_whole(span.periods + 1),
@@ -78,18 +90,10 @@ def new_tableau(span: Span, rows: RowStore, cost: Floats) -> Tableau:
         overlap=np.zeros((extras, 2)),
         pushed=np.zeros(extras, np.uint32),
         lead_rate=np.zeros(span.periods + 1),
-        tie=P.tie,
-        floor=P.floor,
         is_marked=np.zeros(tasks, np.bool_),
         touched=np.zeros(span.periods + 1, np.bool_),
         item_rate=np.zeros(items),
-        **{name: _whole(tasks) for name in ("key", "extras_of", "marked")},
-        **{name: _whole(extras) for name in ("extra", "tight")},
-        **{name: _whole(slots) for name in ("row", "period")},
-        **{name: np.zeros(extras) for name in ("across", "push", "down")},
-        **{name: np.zeros(slots) for name in ("room", "dual", "slot_norm", "dual_rate", "room_rate", "edge")},
-        **{name: np.zeros(columns) for name in ("share", "score", "column_norm")},
-        **{name: np.zeros(columns) for name in ("steps", "score_rate", "share_rate")},
+        **zeros,
     )
 
 
