@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from shutplan.flow.backtracking import Backtracking
 from shutplan.flow.check import whole_starts
 from shutplan.flow.clock import Clock
 from shutplan.flow.compiled import Ints
@@ -15,7 +16,6 @@ from shutplan.model.errors import InputError
 from shutplan.model.problem import Problem
 from shutplan.model.result import Conflict, Progress, Result
 from shutplan.planning.attempt import Attempt
-from shutplan.planning.backtracking import Backtracking
 from shutplan.planning.put_back import put_back
 from shutplan.planning.settings import Settings
 from shutplan.planning.verdict import checked_result, crude_bound, rounded_up, true_bound

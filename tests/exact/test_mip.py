@@ -5,14 +5,18 @@ import dataclasses
 import pyscipopt
 import pytest
 
+import shutplan
 from shutplan.exact import mip
 from shutplan.exact.export import write_program
+from shutplan.exact.scip import Scip
 from shutplan.flow.instance import lower
+from shutplan.flow.run import Run
 from shutplan.generate import networks
 from shutplan.model.errors import InputError
 from shutplan.model.problem import Arc, Job, Problem
 from tests.structured.helpers import enumerated, proved, run_method
 from tests.support import oracle
+from tests.support.builders import parallel
 from tests.support.random_problems import small_problem
 
 
@@ -75,3 +79,21 @@ def test_any_name_stays_inside_a_comment(tmp_path):
 def test_another_suffix_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.lp or \.mps"):
         write_program(small_problem(0), tmp_path / "program.txt")
+
+
+def test_amounts_with_sixteen_digits_lose_no_plan():
+    """Made whole, two thirds is near 10^16, and SCIP then claims an optimum of 12."""
+    arcs = (Arc("x", "s", "m", 9), Arc("y", "m", "t", 9), Arc("z", "s", "m", 3), Arc("w", "m", "t", 3))
+    work = [("x", 2, 2 / 3), ("z", 2, 0.25), ("y", 1, 0.25), ("y", 2, 1 / 6), ("z", 2, 0.25)]
+    jobs = [Job(f"j{n}", (arc,), (), days, uses={"crew": share}) for n, (arc, days, share) in enumerate(work)]
+    problem = Problem(4, ("s",), ("t",), arcs, tuple(jobs), resources={"crew": 1})
+    result = shutplan.solve(problem, method="mip")
+    assert (result.status, result.throughput, oracle.optimum(problem)) == ("optimal", 18, 18)
+
+
+def test_a_solver_bound_below_a_checked_plan_is_reported_and_not_used():
+    run = Run(lower(parallel(3, Job("j", ("a",)))))
+    run.offer(run.instance.earliest)
+    Scip(run).report(run.value - 1)
+    assert (run.value, run.bound) == (19, 21)
+    assert "below a checked plan" in run.notes[0]

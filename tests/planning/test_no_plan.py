@@ -8,10 +8,10 @@ from datetime import datetime, timedelta
 import pytest
 
 from shutplan import Calendar, Job, methods, solve
+from shutplan.flow.backtracking import Backtracking
 from shutplan.flow.instance import lower
 from shutplan.flow.run import Run
 from shutplan.planning import feasibility
-from shutplan.planning.backtracking import Backtracking
 from shutplan.planning.clash import with_jobs, without_network
 from shutplan.planning.feasibility import Case, Feasibility
 from shutplan.planning.overloads import find_overload

@@ -121,3 +121,17 @@ def long_problem(seed, jobs=45, horizon=130, window=7):
         apart=tuple(clear[:3]),
         together=tuple(level[:2]),
     )
+
+
+def packed_problem(seed, crews=3, horizon=80, leeway=10):
+    """Jobs that fill every crew's time exactly, with no planned starts to give the plan away."""
+    rng, network = random.Random(seed), long_problem(seed, jobs=0, horizon=horizon)
+    work = []
+    for _ in range(crews):
+        start = 1
+        while start <= horizon:
+            duration = min(rng.randint(2, 9), horizon - start + 1)
+            first, last = max(1, start - rng.randint(0, leeway)), start + rng.randint(0, leeway)
+            work.append(Job(f"j{len(work)}", (rng.choice(network.arcs).id,), (), duration, first, last))
+            start += duration
+    return Problem(horizon, network.sources, network.sinks, network.arcs, tuple(work), max_jobs=crews)

@@ -60,11 +60,11 @@ def _prove(run: Run) -> bool:
 
     def tighten(bound: float) -> None:
         largest = scale * relaxation.lp.rows.amount.max(initial=1.0)
-        run.tighten(ceiling + safe_floor(min(bound, 0.0), largest))
+        scip.report(ceiling + safe_floor(min(bound, 0.0), largest))
 
-    tighten(root.bound)
     rows = np.union1d(np.arange(relaxation.fixed_rows), relaxation.lp.row)
     with Scip(run) as scip:
+        tighten(root.bound)
         while not run.should_stop():
             assert run.plan is not None
             starts, flows = run.plan

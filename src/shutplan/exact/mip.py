@@ -13,12 +13,13 @@ import numpy as np
 
 from shutplan.exact.program import Floats, Program, Rows, rows_from_entries, safe_floor, stack_rows
 from shutplan.exact.scip import Scip
+from shutplan.flow.backtracking import offer_first_plan
 from shutplan.flow.compiled import Ints, ints
 from shutplan.flow.instance import Instance
 from shutplan.flow.maxflow import SOURCE
 from shutplan.flow.periods import ABSENT
 from shutplan.flow.run import Run
-from shutplan.structured.first_plan import offer_first_plan
+from shutplan.flow.spans import spread
 
 _MOST_ENTRIES = 40_000_000
 _SECONDS_PER_ENTRY = 3e-7
@@ -63,9 +64,7 @@ def solve(run: Run) -> None:
             run.offer(formulation.decode(solution))
 
         def on_bound(bound: float) -> None:
-            # A bound below a checked plan is a numerical failure, and says nothing.
-            if (whole := safe_floor(bound * unit, largest)) >= max(run.value, 0):
-                run.tighten(whole)
+            scip.report(safe_floor(bound * unit, largest))
 
         outcome = scip.solve(formulation.program, on_solution=on_solution, on_bound=on_bound)
     if math.isfinite(outcome.bound):
@@ -119,14 +118,14 @@ class _Builder:
 
     def starts(self, tasks: Ints) -> tuple[Ints, Ints, Ints]:
         """For every start of the listed tasks: the place in the list, the start and its column."""
-        index, step = _expand(_widths(self.instance)[tasks])
+        index, step = spread(0 * tasks, _widths(self.instance)[tasks])
         return index, self.instance.earliest[tasks[index]] + step, self.first_start[tasks[index]] + step
 
     def covers(self, owner: Ints, begin: Ints, end: Ints) -> tuple[Ints, Ints, Ints]:
         """For every period that some start puts a span on: the span, the period and the start's column."""
         span, start, column = self.starts(owner)
-        index, step = _expand((end - begin)[span])
-        return span[index], (start + begin[span])[index] + step, column[index]
+        index, step = spread(begin[span], end[span])
+        return span[index], start[index] + step, column[index]
 
     def balance(self) -> Rows:
         graph = self.instance.network.graph
@@ -162,8 +161,12 @@ class _Builder:
         load, period, column = self.covers(loads.owner, loads.begin, loads.end)
         keys, row = np.unique(loads.resource[load] * self.horizon + period, return_inverse=True)
         limit = self.instance.limits.ravel()[keys]
+        # SCIP misses plans when a row's numbers are huge, as amounts such as 2/3 become once they are whole.
+        largest = np.ones(len(keys))
+        np.maximum.at(largest, row, loads.amount[load])
+        size = np.where(largest > _COMFORTABLE, 2.0 ** np.round(np.log2(largest)), 1.0)
         return rows_from_entries(
-            row, column, loads.amount[load].astype(float), np.full(len(keys), -np.inf), limit.astype(float)
+            row, column, loads.amount[load] / size[row], np.full(len(keys), -np.inf), limit / size
         )
 
     def lags(self) -> Rows:
@@ -186,12 +189,6 @@ class _Builder:
 
 def _widths(instance: Instance) -> Ints:
     return np.maximum(instance.latest - instance.earliest + 1, 0)
-
-
-def _expand(counts: Ints) -> tuple[Ints, Ints]:
-    """Each index `counts[index]` times, and beside it 0, 1, 2, ..."""
-    index = np.repeat(np.arange(len(counts)), counts)
-    return index, np.arange(len(index)) - (counts.cumsum() - counts)[index]
 
 
 def _clip(instance: Instance) -> int:

@@ -66,16 +66,16 @@ class Scip:
         if self._run.should_stop():
             return Outcome(False, bound, solution)
         deadline = self._run.clock.seconds() + seconds
-        limits: dict[str, Any] = {"limits/time": max(seconds, 0.0)} if seconds < math.inf else {}
+        chosen = {**({"limits/time": max(seconds, 0.0)} if seconds < math.inf else {}), **(settings or {})}
         if self._run.work_limit < math.inf:
             nodes = 1 + int(min(1e15, 200 * max(0.0, self._run.work_limit - self._run.work)))
-            limits["limits/totalnodes"] = nodes
+            chosen["limits/totalnodes"] = min(nodes, chosen.get("limits/totalnodes", nodes))
         request = {
             "columns": tuple(program[:4]),
             "rows": tuple(program.rows),
             "start": start,
             "cutoff": cutoff,
-            "settings": {**limits, **(settings or {})},
+            "settings": chosen,
         }
         threading.Thread(target=_write, args=(self._launch().stdin, request), daemon=True).start()
         # SCIP looks at its own limit only between steps, and building the model is not on its clock.
@@ -106,6 +106,13 @@ class Scip:
                 break
         self._kill()
         return Outcome(False, bound, solution)
+
+    def report(self, bound: int) -> None:
+        """Hand a bound of SCIP's to the run, unless a checked plan shows it to be a numerical failure."""
+        if bound < max(self._run.value, 0):
+            self._run.note("SCIP reported a bound below a checked plan, which was not used.")
+        else:
+            self._run.tighten(bound)
 
     def _launch(self) -> subprocess.Popen[bytes]:
         if self._process is None:

@@ -17,11 +17,17 @@ class Clock(event.Listener):
         self._lock = threading.Lock()
         self._compiling = 0
         self._paused_at = 0.0
+        self._running = threading.Event()
+        self._running.set()
 
     def seconds(self) -> float:
         """The time that counts against the limit."""
         with self._lock:
             return (self._paused_at if self._compiling else time.monotonic()) - self._started
+
+    def sit_out_pause(self) -> None:
+        """Wait while another thread compiles: competing with it for the GIL would double its time."""
+        self._running.wait()
 
     def __enter__(self) -> "Clock":
         event.register("numba:compile", self)
@@ -29,6 +35,7 @@ class Clock(event.Listener):
 
     def __exit__(self, *exception: object) -> None:
         event.unregister("numba:compile", self)
+        self._running.set()
 
     def on_start(self, compilation: Any) -> None:
         if not _is_ours(compilation):
@@ -36,6 +43,7 @@ class Clock(event.Listener):
         with self._lock:
             if not self._compiling:
                 self._paused_at = time.monotonic()
+                self._running.clear()
             self._compiling += 1
             announce, self._on_compile = self._on_compile, None
         if announce is not None:
@@ -47,6 +55,7 @@ class Clock(event.Listener):
                 self._compiling -= 1
                 if not self._compiling:
                     self._started += time.monotonic() - self._paused_at
+                    self._running.set()
 
 
 def _is_ours(compilation: Any) -> bool:

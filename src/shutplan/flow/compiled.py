@@ -73,16 +73,22 @@ def _compile(function: Function, **options: Any) -> Function:
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:
-    """A hash of the function's file and of the kernels that it imports.
+    """A hash of the function's file and of the kernels, tuples and constants that it imports.
 
-    Numba alone would keep stale code when only a callee in another file has changed.
+    Numba alone would keep stale code when only something in another file has changed.
     """
     module = function.__module__
     if module not in _fingerprints:
         digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
-        for value in function.__globals__.values():
+        for path in (Path(__file__), Path(__file__).with_name("by_reference.py")):
+            digest.update(path.read_bytes())
+        for name, value in function.__globals__.items():
             if isinstance(value, numba.core.dispatcher.Dispatcher):
                 digest.update(_fingerprints.get(value.py_func.__module__, "").encode())
+            elif isinstance(value, int | float):
+                digest.update(f"{name}={value}".encode())
+            elif isinstance(value, type) and issubclass(value, tuple):
+                digest.update(repr(getattr(value, "_fields", ())).encode())
         _fingerprints[module] = digest.hexdigest()[:16]
     return _fingerprints[module]
 

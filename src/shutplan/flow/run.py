@@ -95,6 +95,7 @@ class Run:
         """Count work against the work limit."""
         with self._lock:
             self.work += work
+        self.clock.sit_out_pause()
 
     def seconds_left(self) -> float:
         """The time to the limit."""

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from shutplan.exact import mip
 from shutplan.exact.scip import Scip
+from shutplan.flow.backtracking import Backtracking
 from shutplan.flow.instance import lower
 from shutplan.flow.run import Run
 from shutplan.model.problem import Problem
-from shutplan.planning.backtracking import Backtracking
 from shutplan.planning.overloads import find_overload
 
 _SPARE_PLACEMENTS = 300

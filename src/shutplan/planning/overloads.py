@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from shutplan.flow.backtracking import planned_by_task
 from shutplan.flow.compiled import Ints
 from shutplan.flow.instance import Instance
-from shutplan.planning.backtracking import planned_by_task
 
 
 class Overload(NamedTuple):

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shutplan.flow.backtracking import planned_by_task
 from shutplan.flow.compiled import Flags, Ints, inner_kernel, ints, kernel
 from shutplan.flow.instance import Instance
 from shutplan.flow.maxflow import Flow, Graph, max_flow, new_flow, set_capacity
 from shutplan.flow.network import Outages
 from shutplan.flow.scaling import Levels, level_at
-from shutplan.planning.backtracking import planned_by_task
 
 _MOST_ENTRIES = 4_000_000
 

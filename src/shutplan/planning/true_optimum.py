@@ -4,10 +4,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
+from shutplan.flow.backtracking import Backtracking
 from shutplan.flow.compiled import Ints
 from shutplan.flow.instance import Instance
 from shutplan.flow.unrounded import TooLargeError, Unrounded
-from shutplan.planning.backtracking import Backtracking
 
 _MOST_TASKS = 20
 _PLACEMENTS = 20_000

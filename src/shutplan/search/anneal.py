@@ -1,6 +1,5 @@
 """The search's entry points from Python: one stretch of annealing, of repair, or of plain moving."""
 
-
 from shutplan.flow.compiled import Flags, Ints, inner_kernel, int64, kernel
 from shutplan.search.moves import Timetable, exchange, move, redraw, slide, uniform
 from shutplan.search.rules import BROKEN, blame

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shutplan.flow.backtracking import offer_first_plan
 from shutplan.flow.by_reference import by_reference
 from shutplan.flow.compiled import Ints, inner_kernel, ints, kernel
 from shutplan.flow.instance import Instance, Lags, Loads
@@ -18,7 +19,6 @@ from shutplan.flow.periods import ABSENT
 from shutplan.flow.run import Run
 from shutplan.flow.scaling import Levels, level_at
 from shutplan.structured import unit_jobs
-from shutplan.structured.first_plan import offer_first_plan
 
 _STEPS_PER_CALL = 1_000_000
 _WORK_PER_STEP = 1e-8

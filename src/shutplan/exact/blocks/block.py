@@ -1,7 +1,7 @@
 """One block of the horizon: a span, the prices at its two ends, and the search for its optimum."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -31,12 +31,21 @@ class Block:
         self.price = right.price_of(self.span) - left.price_of(self.span)
         best_prices = np.maximum.reduceat(self.price, self.span.first_column[:-1])
         self.bound = float(best_prices.sum() + 1e-12 * abs(best_prices).sum())
-        self.solution: Ints | None = None  # by task: its column
-        self.value = -math.inf
+        self.best: tuple[Ints, float] | None = None  # each task's column, and their value
         self.finished = False
         self.work = 0.0
         self.resolution = 0.0  # differences below this are lost in floating point
-        self._tree: Tree | None = None
+        self._idle: list[Tree | None] = [None]  # None stands for the tree that is yet to be planted
+        self._bounds: dict[Tree, float] = {}  # of the trees that are alive, when each was last handed back
+        self._closed = -math.inf  # the bound of those that have ended
+
+    @property
+    def solution(self) -> Ints | None:
+        return None if self.best is None else self.best[0]
+
+    @property
+    def value(self) -> float:
+        return -math.inf if self.best is None else self.best[1]
 
     def value_of(self, plan: Plan) -> float:
         """What a whole plan is worth to this block."""
@@ -52,39 +61,51 @@ class Block:
     def _value(self, starts: Ints, flows: Ints) -> float:
         return int(flows.sum()) - self.ceiling + float(self.price[self.span.columns_of(starts)].sum())
 
-    def relax(self, step: float, tail: float, work: float) -> Tree | None:
-        """Spend up to `work` on the root of the tree; returns the tree once that is solved."""
-        if self._tree is None:
-            near = self.run.instance.earliest if self.run.best is None else self.run.best
-            self._tree = Tree(Relaxation(self.run, self.span, self.price, self.scale, near, self.known), step)
-        self._catch_up(self._tree)
-        solved = self._tree.solve_root(self._within(self._tree, work), tail)
-        self._take_stock(self._tree)
-        return self._tree if solved else None
+    @property
+    def trees(self) -> int:
+        """How many threads can work on this block."""
+        return 0 if self.finished else max(len(self._bounds), 1)
 
-    def advance(self, tree: Tree, work: float) -> None:
-        """Spend about `work` on branching, and finish once the tree has nothing more to say."""
-        within = self._within(tree, work)
-        tree.grow(lambda: self.bound >= tree.cutoff and within())
-        self._take_stock(tree)
-        if tree.finished or self.bound < tree.cutoff:
+    @property
+    def waiting(self) -> bool:
+        """Whether `take` has something to give."""
+        return bool(self._idle) and not self.finished
+
+    def take(self) -> Tree | None:
+        """A tree for one thread to work on. Calls of `take` and `hand_back` must not overlap."""
+        return self._idle.pop()
+
+    def prepare(self, tree: Tree | None, step: float) -> Tree:
+        """Plant the tree if there is none, and tell it of the best solution so far."""
+        run = self.run
+        if tree is None:
+            near = run.instance.earliest if run.best is None else run.best
+            tree = Tree(Relaxation(run, self.span, self.price, self.scale, near, self.known), step)
+        tree.step = max(step, tree.relaxation.resolution)
+        if self.best is not None:
+            tree.offer(*self.best)
+        if (plan := run.plan) is not None:
+            tree.offer(self.span.columns_of(plan.starts), self.value_of(plan))
+        return tree
+
+    def hand_back(self, tree: Tree, twin: Tree | None = None) -> None:
+        """Take stock of a tree after its turn, and of the one that it has forked."""
+        for each in filter(None, (tree, twin)):
+            self._bounds[each] = each.bound
+            if each.finished:
+                self._closed = max(self._closed, self._bounds.pop(each))
+            else:
+                self._idle.append(each)
+        self.bound = min(self.bound, max([self._closed, *self._bounds.values()]))
+        self.resolution = tree.relaxation.resolution
+        if tree.solution is not None and tree.value >= self.value - 1e-6:
+            self.best = tree.solution, tree.value
+        if self.finished or not self._bounds or self.bound < self.value + tree.step:
             self.finish(tree)
 
     def finish(self, tree: Tree) -> None:
-        """Let go of the tree, and keep only what another block can use."""
-        self.finished, self.known, self._tree = True, [tree.relaxation.knowledge()], None
-
-    def _within(self, tree: Tree, work: float) -> Callable[[], bool]:
-        enough = tree.relaxation.work + work
-        return lambda: tree.relaxation.work < enough and not self.run.should_stop()
-
-    def _catch_up(self, tree: Tree) -> None:
-        if self.solution is not None:
-            tree.offer(self.solution, self.value)
-        if (plan := self.run.plan) is not None:
-            tree.offer(self.span.columns_of(plan.starts), self.value_of(plan))
-
-    def _take_stock(self, tree: Tree) -> None:
-        self.bound, self.work = min(self.bound, tree.bound), tree.relaxation.work
-        self.resolution = tree.relaxation.resolution
-        self.solution, self.value = tree.solution, tree.value
+        """Let go of the trees, and keep only what another block can use."""
+        self.finished, self.known = True, [tree.relaxation.knowledge()]
+        self._closed = max([self._closed, *self._bounds.values()])
+        self._idle.clear()
+        self._bounds.clear()

@@ -17,6 +17,7 @@ from shutplan.exact.blocks.block import Block
 from shutplan.exact.blocks.boundary import Boundary, cheapest_period, priced_boundary
 from shutplan.exact.blocks.relaxation import flow_scale
 from shutplan.exact.blocks.seam import agree, join, merge
+from shutplan.exact.blocks.tree import Tree
 from shutplan.flow.graft import Plan
 from shutplan.flow.run import Run
 from shutplan.flow.spans import typical_reach
@@ -30,6 +31,7 @@ _PRICING_TAILS = (0.2, 0.08, 0.03)  # for each round of pricing, how early its c
 _FINAL_TAIL = 0.02
 _TURN_WORK = 0.3
 _SEARCH_SHARE = 0.25
+_SEARCH_PATIENCE = 2.0  # the share falls after this much search without a gain
 _WORK_BEFORE_SEARCH = 1.0  # easy problems are proved within this, and search would only delay them
 
 
@@ -45,10 +47,10 @@ class Engine:
         self._tails = list(_PRICING_TAILS) if count > 1 else []
         self._lock = threading.Lock()
         self._blocks: list[Block] = []
-        self._busy: set[Block] = set()
+        self._busy: list[Block] = []  # once for each thread at work on it
         self._agreed: set[Block] = set()  # each with the block after it
         self._middles: list[Boundary] = []
-        self._search_work = 0.0
+        self._search_work = self._fruitless_work = 0.0
         self._random = np.random.default_rng(run.seed)
         self._divide([Boundary(int(period)) for period in np.linspace(0, instance.horizon, count + 1)])
 
@@ -67,17 +69,20 @@ class Engine:
     @property
     def _step(self) -> float:
         """Throughput is whole, so all blocks together may leave just under one unit unexplained."""
-        return 0.98 / len(self._blocks)
+        used = sum(block.bound - block.value for block in self._blocks if block.finished)
+        return max(0.95 - used, 0.01) / max(1, sum(not block.finished for block in self._blocks))
 
     def _next_job(self) -> Job:
-        if self._search_work < _SEARCH_SHARE * (self._run.work - _WORK_BEFORE_SEARCH):
+        share = _SEARCH_SHARE if self._fruitless_work < _SEARCH_PATIENCE else _SEARCH_SHARE / 5
+        if self._search_work < share * (self._run.work - _WORK_BEFORE_SEARCH):
             return self._search
         if not self._tails and (pair := self._open_seam()):
-            return self._claim(self._join, *pair)
-        waiting = [block for block in self._blocks if not block.finished and block not in self._busy]
-        if waiting:
-            block = min(waiting, key=lambda block: block.work)
-            return self._claim(self._price if self._tails else self._advance, block)
+            self._busy += pair
+            return functools.partial(self._join, *pair)
+        if waiting := [block for block in self._blocks if block.waiting]:
+            block = min(waiting, key=lambda block: (block in self._busy, block.work))
+            self._busy.append(block)
+            return functools.partial(self._price if self._tails else self._advance, block, block.take())
         moved_on = not self._busy and (self._next_round() if self._tails else self._conclude())
         return self._next_job() if moved_on else self._search
 
@@ -87,16 +92,12 @@ class Engine:
                 left.finished
                 and right.finished
                 and left not in self._agreed
-                and not {left, right} & self._busy
+                and not {left, right} & {*self._busy}
             ):
                 if not agree(left, right):
                     return left, right
                 self._agreed.add(left)
         return None
-
-    def _claim(self, job: Callable[..., None], *blocks: Block) -> Job:
-        self._busy.update(blocks)
-        return functools.partial(job, *blocks)
 
     def _release(self, *blocks: Block) -> None:
         with self._lock:
@@ -104,7 +105,8 @@ class Engine:
             margin = 1e-7 + 1e-12 * sum(map(abs, bounds))
             ceiling = sum(block.ceiling for block in self._blocks)
             self._run.tighten(ceiling + math.floor(math.fsum(bounds) + margin))
-            self._busy.difference_update(blocks)
+            for block in blocks:
+                self._busy.remove(block)
 
     def _divide(self, edges: list[Boundary]) -> None:
         known = [part for block in self._blocks for part in block.known]
@@ -124,30 +126,44 @@ class Engine:
         self._middles.clear()
         return True
 
-    def _price(self, block: Block, annealer: Annealer) -> None:
-        tree, span = block.relax(self._step, self._tails[0], _TURN_WORK), block.span
-        if tree is not None:
-            if span.periods > 1.4 * self._length:
-                third = span.periods // 3
-                period = cheapest_period(tree.relaxation, span.begin + third, span.end - third)
-                self._middles.append(priced_boundary(tree.relaxation, block.left, period))
-            if len(self._tails) == 1:
-                rounded = span.plan_with(self._plan.starts, tree.relaxation.rounded())
-                annealer.polish(rounded, span.begin, span.end)
-            block.finish(tree)
+    def _turn(self, block: Block, tree: Tree) -> Callable[[], bool]:
+        """A test of whether a tree's turn goes on."""
+        enough = tree.relaxation.work + _TURN_WORK
+        block.work += _TURN_WORK
+        return lambda: tree.relaxation.work < enough and not self._run.should_stop()
+
+    def _price(self, block: Block, taken: Tree | None, annealer: Annealer) -> None:
+        tree, span = block.prepare(taken, self._step), block.span
+        solved = tree.solve_root(self._turn(block, tree), self._tails[0])
+        if solved and span.periods > 1.4 * self._length:
+            third = span.periods // 3
+            period = cheapest_period(tree.relaxation, span.begin + third, span.end - third)
+            self._middles.append(priced_boundary(tree.relaxation, block.left, period))
+        if solved and len(self._tails) == 1:
+            annealer.polish(
+                span.plan_with(self._plan.starts, tree.relaxation.rounded()), span.begin, span.end
+            )
+        with self._lock:
+            block.hand_back(tree)
+            if solved:
+                block.finish(tree)
         self._release(block)
 
-    def _advance(self, block: Block, annealer: Annealer) -> None:
-        value = block.value
-        tree = block.relax(self._step, _FINAL_TAIL, _TURN_WORK)
-        if tree is not None:
-            block.advance(tree, _TURN_WORK)
-        if block.solution is not None and block.value > max(value, block.value_of(self._plan)):
-            self._run.graft(block.span.plan_with(self._plan.starts, block.solution))
+    def _advance(self, block: Block, taken: Tree | None, annealer: Annealer) -> None:
+        tree, value = block.prepare(taken, self._step), block.value
+        going_on = self._turn(block, tree)
+        if tree.solve_root(going_on, _FINAL_TAIL):
+            tree.grow(lambda: block.bound >= tree.cutoff and not block.finished and going_on())
+        if tree.solution is not None and tree.value > max(value, block.value_of(self._plan)):
+            self._run.graft(block.span.plan_with(self._plan.starts, tree.solution))
+        threads_to_spare = sum(each.trees for each in self._blocks) < self._run.threads
+        twin = tree.fork() if threads_to_spare else None
+        with self._lock:
+            block.hand_back(tree, twin)
         self._release(block)
 
     def _join(self, left: Block, right: Block, annealer: Annealer) -> None:
-        blocks, draft = join(left, right, self._plan.starts, int(1.2 * self._reach), self._step)
+        blocks, draft = join(left, right, self._plan.starts, int(1.2 * self._reach))
         self._run.graft(draft)
         with self._lock:
             self._replace(left, blocks)
@@ -177,6 +193,8 @@ class Engine:
             )
             span = self._blocks[self._random.choice(len(room), p=room / room.sum())].span
             centre = int(self._random.integers(span.begin, span.end))
-        before = annealer.work
+        before, value = annealer.work, self._run.value
         annealer.step(centre)
-        self._search_work += annealer.work - before
+        work = annealer.work - before
+        self._search_work += work
+        self._fruitless_work = 0.0 if self._run.value > value else self._fruitless_work + work

@@ -10,6 +10,7 @@ from shutplan.exact.blocks.window import solve_window
 from shutplan.flow.compiled import Ints
 
 _STITCH_WORK = 0.15
+_NOISE = 2e-3  # the prices of tasks that do not matter are not quite 0
 
 
 def agree(left: Block, right: Block) -> bool:
@@ -20,7 +21,7 @@ def agree(left: Block, right: Block) -> bool:
     return np.array_equal(_shared(seam, left, left.solution), _shared(seam, right, right.solution))
 
 
-def join(left: Block, right: Block, starts: Ints, reach: int, step: float) -> tuple[list[Block], Ints]:
+def join(left: Block, right: Block, starts: Ints, reach: int) -> tuple[list[Block], Ints]:
     """Stitch two solutions together; returns the blocks that replace the two, and the stitched plan.
 
     If stitching loses nothing the blocks stay, now in agreement. Otherwise they merge into one, whose search
@@ -37,16 +38,15 @@ def join(left: Block, right: Block, starts: Ints, reach: int, step: float) -> tu
         if repair:
             draft = solve_window(left.run, draft, begin, end, left.scale, _STITCH_WORK)
         values = left.evaluate(draft), right.evaluate(draft)
-        if _as_good(left, left.left, draft, values[0], step) and _as_good(
-            right, right.right, draft, values[1], step
-        ):
-            left.solution, right.solution = left.span.columns_of(draft), right.span.columns_of(draft)
+        if _as_good(left, left.left, draft, values[0]) and _as_good(right, right.right, draft, values[1]):
+            for block, value in zip(pair, values, strict=True):
+                block.best = block.span.columns_of(draft), value
             return [left, right], draft
         if sum(values) > best_value:
             best_value, best = sum(values), draft
     merged = merge(left, right)
     if best_value > -math.inf:
-        merged.solution, merged.value = merged.span.columns_of(best), best_value
+        merged.best = merged.span.columns_of(best), best_value
     return [merged], best
 
 
@@ -57,9 +57,9 @@ def merge(left: Block, right: Block) -> Block:
     return merged
 
 
-def _as_good(block: Block, far_end: Boundary, draft: Ints, value: float, step: float) -> bool:
+def _as_good(block: Block, far_end: Boundary, draft: Ints, value: float) -> bool:
     """Whether a draft can replace a block's solution without unsettling the seam at its far end."""
-    if block.solution is None or value < min(block.value - 1e-6, block.bound - step):
+    if block.solution is None or value < block.value - _NOISE:
         return False
     columns = block.span.columns_of(draft)
     return np.array_equal(_shared(far_end, block, columns), _shared(far_end, block, block.solution))

@@ -1,7 +1,7 @@
 """Branch and cut on one span. The search can pause, and has a valid bound whenever it does."""
 
+import copy
 import heapq
-import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from shutplan.flow.compiled import Ints
 _LEVEL_ROUNDS = 7
 _NODE_ROUNDS = 3  # the first makes new rows; the others only recall stored ones
 _NODE_MARGIN = 0.01
+_NODES_TO_FORK = 4
 _PLUNGE = 0.5  # a dive goes on while its bound is in this upper share of the gap
 
 
@@ -44,7 +45,7 @@ class Tree:
         self.nodes = 0
         self._brancher = Brancher(relaxation)
         self._open: list[_Node] = []
-        self._ages = itertools.count(0, -1)
+        self._age = 0
         self._closed = -math.inf  # the best that anything discarded could be worth
         self._current: float | None = math.inf  # the bound of the node that the relaxation holds
         self._branch: Branch | None = None
@@ -102,6 +103,16 @@ class Tree:
             if self._current is not None:
                 self._process(self._current)
 
+    def fork(self) -> "Tree | None":
+        """Hand every other open node to a new tree with a relaxation of its own, if there are enough."""
+        if len(self._open) < _NODES_TO_FORK:
+            return None
+        ranked, relaxation = sorted(self._open), self.relaxation
+        self._open = ranked[::2]
+        twin = copy.deepcopy(self, {id(part): part for part in (relaxation.run, relaxation.span)})
+        self._open, twin._current, twin._branch = ranked[1::2], None, None
+        return twin
+
     def _resume(self, node: _Node) -> None:
         if node.bound < self.cutoff:
             self._close(node.bound)
@@ -155,10 +166,11 @@ class Tree:
                 relaxation.shed()
 
     def _push(self, bound: float, allowed: np.ndarray, branch: Branch) -> None:
+        self._age -= 1
         grain = max(self.step, 0.5)
         priority = -math.floor(bound / grain) * grain if bound < math.inf else -math.inf
         heapq.heappush(
-            self._open, _Node(priority, next(self._ages), bound, self.relaxation.basis(), allowed, branch)
+            self._open, _Node(priority, self._age, bound, self.relaxation.basis(), allowed, branch)
         )
 
     def _solve_node(self) -> tuple[int, float, bool]:

@@ -8,6 +8,9 @@ import numpy as np
 from shutplan.flow.compiled import Ints
 from shutplan.flow.instance import Instance
 from shutplan.flow.periods import ABSENT
+from shutplan.flow.run import Run
+
+_SPARE_PLACEMENTS = 1000
 
 
 def planned_by_task(instance: Instance) -> list[Counter[int]]:
@@ -17,6 +20,18 @@ def planned_by_task(instance: Instance) -> list[Counter[int]]:
         if start != ABSENT:
             votes[task][start] += 1
     return votes
+
+
+def offer_first_plan(run: Run) -> None:
+    """Offer the hint, or else a plan that ignores the flow: something to return in time. It may fail."""
+    instance = run.instance
+    if (run.hint is not None and run.offer(run.hint) is not None) or (
+        instance.earliest > instance.latest
+    ).any():
+        return
+    search = Backtracking(instance, instance.tasks + _SPARE_PLACEMENTS, run.should_stop)
+    if (plan := next(search.plans(), None)) is not None:
+        run.offer(plan)
 
 
 class Backtracking:
