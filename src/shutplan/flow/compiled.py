@@ -53,6 +53,17 @@ def allocating_kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def awaits_cache(function: Any) -> bool:
+    """Whether a kernel has yet to be compiled into a cache that other processes can read."""
+    folder = function.stats.cache_path
+    return folder is not None and not any(Path(folder).glob(f"*.{function.__name__}-*.nbi"))
+
+
+def compile_for(function: Any, *arguments: Any) -> None:
+    """Compile a kernel for arguments like these, without running it."""
+    function.compile(tuple(map(numba.typeof, arguments)))
+
+
 def ints(values: Any) -> Ints:
     """A contiguous 64-bit array. Kernels take one type only, so that each compiles once."""
     return np.ascontiguousarray(values, dtype=np.int64)

@@ -3,6 +3,7 @@
 import threading
 
 from shutplan.exact.blocks.engine import Engine
+from shutplan.exact.blocks.precompile import compiling_ahead
 from shutplan.exact.first_plan import find_first_plan
 from shutplan.flow.instance import Instance
 from shutplan.flow.run import Run
@@ -43,4 +44,5 @@ def solve(run: Run) -> None:
         if engines:
             engines[0].work(annealer)
 
-    run.in_parallel(work)
+    with compiling_ahead(run.threads):
+        run.in_parallel(work)
