@@ -34,7 +34,7 @@ def load(path):
 
 def state_at(row, seconds):
     """The plan and the bound that a run had at a time."""
-    if seconds is None or row["seconds"] <= seconds:
+    if row["seconds"] <= seconds:
         return row["throughput"], row["bound"]
     return [state[1:] for state in row["trace"] if state[0] <= seconds - _LEAVING][-1]
 
@@ -43,18 +43,18 @@ def gap(plan, bound):
     return 100 * (bound - plan) / bound
 
 
-def print_groups(rows, known, seconds):
+def print_groups(rows, known):
     print("| Instances | Proved | Mean gap | Largest gap | Mean against best known | Worst | Mean time |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for title, belongs in GROUPS.items():
         group = [row for row in rows if belongs(*map(int, row["name"].split("/")[::2]))]
         if group:
-            states = {row["name"]: state_at(row, seconds) for row in group}
+            states = {row["name"]: (row["throughput"], row["bound"]) for row in group}
             gaps = [gap(*state) for state in states.values()]
             ahead = [
                 100 * (plan / known[name] - 1) for name, (plan, _) in states.items() if name in known
             ] or [0]
-            time = mean(min(row["seconds"], seconds or row["seconds"]) for row in group)
+            time = mean(row["seconds"] for row in group)
             print(
                 f"| {title} | {gaps.count(0)} of {len(group)} | {mean(gaps):.3f}% | {max(gaps):.2f}% "
                 f"| {mean(ahead):+.3f}% | {min(ahead):+.3f}% | {time:.1f} s |"
@@ -79,12 +79,10 @@ def print_progress(rows, times):
 def write_csv(rows, path):
     with path.open("w", newline="") as stream:
         writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow(
-            ["instance", "status", "throughput", "bound", "seconds", "peak_mb", "throughput_10s", "bound_10s"]
-        )
+        writer.writerow(["instance", "status", "throughput", "bound", "seconds", "peak_mb"])
         for row in rows:
             final = [row[key] for key in ("name", "status", "throughput", "bound")]
-            writer.writerow([*final, f"{row['seconds']:.1f}", row["peak_memory"] >> 20, *state_at(row, 10)])
+            writer.writerow([*final, f"{row['seconds']:.1f}", row["peak_memory"] >> 20])
 
 
 def plot(rows, path):
@@ -118,9 +116,7 @@ def main():
     if given.at:
         print_progress(rows, given.at)
         return
-    for title, seconds in (("At the limit", None), ("At 10 s", 10)):
-        print(f"\n{title}\n")
-        print_groups(rows, known, seconds)
+    print_groups(rows, known)
     print("\nProved, by network\n")
     print_networks(rows)
     print(f"\nPeak memory: {max(row['peak_memory'] for row in rows) >> 20} MB")

@@ -30,8 +30,7 @@ _SHORTEST_BLOCK = 20
 _PRICING_TAILS = (0.2, 0.08, 0.03)  # for each round of pricing, how early its cutting may tail off
 _FINAL_TAIL = 0.02
 _TURN_WORK = 0.3
-_SEARCH_SHARE = 0.25
-_SEARCH_PATIENCE = 2.0  # the share falls after this much search without a gain
+_SEARCH_PATIENCE = 2.0  # this much search without a gain lowers its share of the work
 _WORK_BEFORE_SEARCH = 1.0  # easy problems are proved within this, and search would only delay them
 
 
@@ -72,9 +71,15 @@ class Engine:
         used = sum(block.bound - block.value for block in self._blocks if block.finished)
         return max(0.95 - used, 0.01) / max(1, sum(not block.finished for block in self._blocks))
 
+    def _search_share(self) -> float:
+        """The share of all work that is due to the search: most of it while the gap is still wide."""
+        if self._fruitless_work > _SEARCH_PATIENCE:
+            return 0.05
+        wide = self._run.value < 0.99 * self._run.bound
+        return 0.6 if wide else 0.25
+
     def _next_job(self) -> Job:
-        share = _SEARCH_SHARE if self._fruitless_work < _SEARCH_PATIENCE else _SEARCH_SHARE / 5
-        if self._search_work < share * (self._run.work - _WORK_BEFORE_SEARCH):
+        if self._search_work < self._search_share() * (self._run.work - _WORK_BEFORE_SEARCH):
             return self._search
         if not self._tails and (pair := self._open_seam()):
             self._busy += pair
