@@ -127,6 +127,8 @@ def test_json_spells_out_no_limit(cli, tmp_path):
         ("resource:crews", [1, 2], "did you mean 'crew'"),
         ("arc:ferry", [1, 2], "no arc 'ferry'"),
         ("horizon", [1, 2], "cannot vary"),
+        ("Crew", [1, 2], "cannot vary.*did you mean 'crew'"),
+        ("max jobs", [1, 2], "cannot vary.*did you mean 'max_jobs'"),
         ("max_jobs", [1, 1.5], "whole number"),
         ("crew", [-1, math.nan], "not -1\n.*not nan"),
         ("crew", [2, 2.0], "two different values"),

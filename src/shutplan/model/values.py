@@ -112,7 +112,10 @@ def share(value: Any) -> int | float:
     """A number above 0 and up to 1."""
     result = number(value)
     if not 0 < result <= 1:
-        advice = f' (for a percentage, write "{result:g}%")' if 1 < result <= 100 else ""
+        # The value may have been typed as 150%, so say what it amounts to before giving advice.
+        advice = ""
+        if 1 < result <= 100:
+            advice = f', which is {result * 100:g}% (if you mean {result:g}%, write "{result:g}%")'
         raise BadValue(f"must be above 0 and at most 1, not {shown(value)}{advice}")
     return result
 

@@ -140,7 +140,8 @@ def _limit(problem: Problem, vary: str) -> tuple[str, str]:
     if kind in ("max_jobs", "max_moves") and not name:
         return kind, name
     if kind not in ("resource", "arc") or not name:
-        raise InputError(f"cannot vary {vary!r}: choose max_jobs, max_moves, resource:NAME or arc:ID")
+        hint = Speller(["max_jobs", "max_moves", *problem.resources]).hint(vary)
+        raise InputError(f"cannot vary {vary!r}: choose max_jobs, max_moves, resource:NAME or arc:ID{hint}")
     known = list(problem.resources) if kind == "resource" else [arc.id for arc in problem.arcs]
     if name not in known:
         raise InputError(f"the problem has no {kind} {name!r}{Speller(known).hint(name)}")

@@ -227,3 +227,14 @@ def test_a_missing_calendar_is_reported_once(folder):
     jobs = "id,deadline\na,2027-03-04\nb,2027-03-05\n"
     (message,) = folder.errors(settings="horizon,5\nsource,mine\nsink,berth\n", jobs=jobs)
     assert "needs a calendar" in message
+
+
+@pytest.mark.parametrize("day", ["31.02.2027", "31/04/27", "2027-02-30"])
+def test_a_date_that_does_not_exist_is_called_that(folder, day):
+    (message,) = folder.errors(jobs=f"id,arcs,deadline\na,loader,{day}\n")
+    assert message.endswith(f"is not a date that exists: '{day}'")
+
+
+def test_a_reduction_above_the_whole_is_shown_as_a_percentage(folder):
+    (message,) = folder.errors(jobs="id,arcs,reduction\na,loader,150%\n")
+    assert "which is 150%" in message

@@ -36,6 +36,7 @@ _YES = (
 )
 _NO = ("false", "no", "n", "f", "0", "0.0", "off", "falsch", "faux", "falso", "nein", "non")
 _NUMBERED_PERIOD = re.compile(r"(?:period|p|t) ?(\d{1,7})", re.ASCII | re.IGNORECASE)
+_DATE_IN_FIGURES = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d){1,2}", re.ASCII)
 _NO_SERIALS = "add the setting 'serial dates' with the value"
 
 
@@ -175,6 +176,8 @@ class Cells:
         if number is not None and (serial := dates.from_serial(number)):
             return serial
         found = dates.readings(str(cell if number is None else number))
+        if not found and _DATE_IN_FIGURES.fullmatch(str(cell)):
+            raise BadValue(f"is not a date that exists: {shown(cell)}")
         if not found:
             raise BadValue(f"must be a period number or a date such as 2027-03-04, not {shown(cell)}")
         return found[self._date_order(str(cell), found)]
