@@ -1,7 +1,6 @@
 """The `shutplan` command: its sub-commands, and how errors become exit codes."""
 
 import contextlib
-import gc
 import importlib
 import io
 import os
@@ -14,6 +13,7 @@ from typer.core import TyperGroup
 import shutplan
 from shutplan.cli import STARTED, console
 from shutplan.model.errors import InputError, InternalError
+from shutplan.planning.start_up import start_up_quickly
 
 COMMANDS = ("solve", "check", "inspect", "example", "convert", "export", "generate", "compare", "batch")
 BAD_INPUT = 2
@@ -70,14 +70,6 @@ for _name in COMMANDS:
         app.command(_name)(_module.command)
 
 
-def _start_up_quickly() -> None:
-    """Settings for a process that is ours alone. Together they take a third off a small solve."""
-    gc.set_threshold(100_000)  # imports and readers make many objects, and free hardly any
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Where SciPy is installed, Numba loads its linear algebra, which no kernel uses.
-    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
-
-
 def main() -> None:
     """Run the command line as a process of its own."""
     for stream in (sys.stdout, sys.stderr):
@@ -85,7 +77,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     solving = sys.argv[1:2] == ["solve"]
     if solving:
-        _start_up_quickly()
+        start_up_quickly()
     try:
         app(prog_name="shutplan", obj=STARTED)
     except SystemExit as leaving:

@@ -196,6 +196,14 @@ def _overloads(
     problem: Problem, held: Sequence[tuple[Job, Exact]], limit: PerPeriod, starts: Mapping[str, int]
 ) -> Iterator[tuple[str, tuple[str, ...], Exact, str]]:
     """Each run of periods in which the same jobs exceed the same limit: when, who, their total, the limit."""
+    steps: dict[int, Exact] = defaultdict(int)
+    for job, amount in held:
+        steps[starts[job.id]] += amount
+        steps[starts[job.id] + job.duration] -= amount
+    peak = max(itertools.accumulate(steps[period] for period in sorted(steps)), default=0)
+    least = min(limit) if isinstance(limit, tuple) else limit
+    if least == math.inf or peak <= exact(least):
+        return  # the usual case, and much cheaper than keeping names
     changes: dict[int, list[tuple[str, Exact]]] = defaultdict(list)
     for job, amount in held:
         first, end = max(starts[job.id], 1), min(starts[job.id] + job.duration, problem.horizon + 1)

@@ -95,6 +95,8 @@ def _energy(demand: _Demand, limit: Ints) -> Overload | None:
     works = [
         size * length for size, length in zip(demand.amount.tolist(), demand.length.tolist(), strict=True)
     ]
+    if sum(works) <= supply[min(ends, default=0)] - supply[max(firsts, default=0)]:
+        return None  # it all fits in the periods that every window holds
     waiting: list[tuple[int, int]] = []
     now = 0
     for first, end, work in [*sorted(zip(firsts, ends, works, strict=True)), (len(limit) + 1, 0, 0)]:

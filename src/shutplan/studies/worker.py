@@ -8,6 +8,7 @@ import threading
 import time
 
 from shutplan.model.result import Progress
+from shutplan.planning.start_up import start_up_quickly
 from shutplan.studies.task import Files, Outcome, Task, describe
 
 
@@ -40,6 +41,7 @@ def _end_with_parent() -> None:
 
 
 def _main() -> None:
+    start_up_quickly()
     outgoing = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     task, launched = pickle.load(sys.stdin.buffer)
