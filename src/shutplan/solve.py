@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shutplan.flow.backtracking import Backtracking
+from shutplan.flow.backtracking import offer_quick_plan
 from shutplan.flow.check import whole_starts
 from shutplan.flow.clock import Clock
 from shutplan.flow.compiled import Ints
@@ -139,8 +139,7 @@ def _finish(attempt: Attempt, run: Run) -> Result:
     if run.best is None:
         # Any plan is better than none, and loose rules give one up at once.
         soon = max(deadline, watch.clock.seconds() + 0.05)
-        search = Backtracking(instance, instance.tasks + 1000, lambda: watch.past(soon, 2 * _GRACE))
-        watch.wait_for(lambda: any(run.offer(plan) is not None for plan in search.plans()))
+        watch.wait_for(lambda: offer_quick_plan(run, lambda: watch.past(soon, 2 * _GRACE)))
     # The value is read first: a method that was left behind can still swap in a better plan.
     least, best = run.value, run.best
     draft = Result(

@@ -29,7 +29,12 @@ def offer_first_plan(run: Run) -> None:
         instance.earliest > instance.latest
     ).any():
         return
-    search = Backtracking(instance, instance.tasks + _SPARE_PLACEMENTS, run.should_stop)
+    offer_quick_plan(run, run.should_stop)
+
+
+def offer_quick_plan(run: Run, should_stop: Callable[[], bool]) -> None:
+    """Offer the first plan that a little backtracking finds, if it finds one."""
+    search = Backtracking(run.instance, run.instance.tasks + _SPARE_PLACEMENTS, should_stop)
     if (plan := next(search.plans(), None)) is not None:
         run.offer(plan)
 

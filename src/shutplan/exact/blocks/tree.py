@@ -133,7 +133,8 @@ class Tree:
         if relaxation.crowded(8):
             relaxation.forget([node.basis for node in self._open])
         status, value, whole = self._solve_node()
-        bound = self._current = min(inherited, relaxation.bound())
+        certified = relaxation.bound()
+        bound = self._current = min(inherited, certified)
         if self._branch is not None:
             self._brancher.learn(self._branch, inherited - max(bound, self.cutoff))
             self._branch = None
@@ -148,7 +149,7 @@ class Tree:
         if bound < self.cutoff or status != OPTIMAL or whole:
             self._close(bound)
             return
-        self._forbid_hopeless()
+        self._forbid_hopeless(certified)
         branches = self._brancher.choose()
         if branches is None:
             return
@@ -195,10 +196,10 @@ class Tree:
             ):
                 return status, value, False
 
-    def _forbid_hopeless(self) -> None:
-        """Forbid each column whose choice alone would bring the bound below the cutoff."""
+    def _forbid_hopeless(self, bound: float) -> None:
+        """Forbid each column whose choice alone would bring the bound, just certified, below the cutoff."""
         relaxation = self.relaxation
-        lp, bound = relaxation.lp, relaxation.bound()
+        lp = relaxation.lp
         worth = np.where(lp.allowed, relaxation.worth, -np.inf)
         best = np.maximum.reduceat(worth, lp.first_column[:-1])
         reach = bound + (worth - best[lp.task]) * relaxation.scale
