@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
@@ -30,27 +31,22 @@ def kernel(function: Function) -> Function:
     Reference counting is off: counting each array of a named tuple on each call costs more than
     most kernels do.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function)
 
 
 def inner_kernel(function: Function) -> Function:
     """A kernel that only other kernels call. Without an entry from Python it compiles much sooner."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+    return _compile(function, no_cpython_wrapper=True)
 
 
 def inline_kernel(function: Function) -> Function:
     """An inner kernel that is copied into each caller: for small, hot ones that take tuples by value."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
 
 
 def summing_kernel(function: Function) -> Function:
     """An inner kernel that may reorder a floating-point sum, and so use vector instructions."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, fastmath={"reassoc", "contract", "nsz"})
-
-
-def allocating_kernel(function: Function) -> Function:
-    """Compile a function that creates arrays, lists or dicts."""
-    return _compile(function)
+    return _compile(function, no_cpython_wrapper=True, fastmath={"reassoc", "contract", "nsz"})
 
 
 def awaits_cache(function: Any) -> bool:
@@ -76,11 +72,39 @@ def _compile(function: Function, **options: Any) -> Function:
         numba.config.CACHE_DIR = str(folder / _fingerprint(function))
     try:
         decorate = numba.njit(
-            cache=folder is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+            cache=folder is not None,
+            nogil=True,
+            error_model="numpy",
+            no_cfunc_wrapper=True,
+            _nrt=False,
+            **options,
         )
-        return cast(Function, decorate(function))
+        dispatcher = decorate(function)
     finally:
         numba.config.CACHE_DIR = users_folder
+    _load_without_compiler(dispatcher)
+    return cast(Function, dispatcher)
+
+
+class _UnpreparedContext:
+    """Numba's target, except that it is not made ready for compiling."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def refresh(self) -> None:
+        """Cached code may call into Numba's runtime library, but needs nothing else."""
+        rtsys.initialize(self._context)
+
+
+def _load_without_compiler(dispatcher: Any) -> None:
+    """Before it reads its cache, Numba imports all that it could compile: a fifth of a small solve."""
+    cache = getattr(dispatcher, "_cache", None)
+    if cache is not None and (load := getattr(cache, "load_overload", None)) is not None:
+        cache.load_overload = lambda signature, context: load(signature, _UnpreparedContext(context))
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:
