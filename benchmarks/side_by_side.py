@@ -34,7 +34,7 @@ def measure(case: Case, solver: str, limit: int) -> dict[str, object]:
         )
     except subprocess.TimeoutExpired:
         output = b"{}"
-    answer, seconds = json.loads(output), round(time.perf_counter() - began, 1)
+    answer, seconds = json.loads(output), round(time.perf_counter() - began, 2)
     values = (case.name, solver, limit, answer.get("throughput"), answer.get("bound"), seconds)
     return dict(zip(FIELDS, values, strict=True))
 

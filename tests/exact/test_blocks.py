@@ -3,8 +3,10 @@
 import pytest
 
 from shutplan import methods
+from shutplan.exact.blocks.effort import effort_for
 from shutplan.flow.instance import lower
 from shutplan.flow.run import Run
+from shutplan.generate.benchmark import benchmark
 from tests.support import oracle
 from tests.support.random_problems import long_problem, small_problem
 
@@ -45,6 +47,14 @@ def test_many_blocks_match_the_plain_program(seed):
     starts = blocks.instance.job_starts(blocks.best)
     assert oracle.keeps_rules(problem, starts)
     assert sum(oracle.flows(problem, starts)) == blocks.value * blocks.instance.network.scale.unit
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_narrow_windows_get_less_preparation_and_the_same_optimum(seed):
+    narrow, wide = (benchmark(2, 2, 400, windows=windows, seed=seed) for windows in ("narrow", "wide"))
+    assert len(effort_for(lower(narrow)).pricing_tails) < len(effort_for(lower(wide)).pricing_tails)
+    blocks, plain = run_method("blocks", narrow, threads=1 + seed % 2), run_method("mip", narrow)
+    assert blocks.value == blocks.bound == plain.value
 
 
 @pytest.mark.parametrize("name", ["search", "blocks"])

@@ -7,7 +7,7 @@ import sys
 
 def start_up_quickly() -> None:
     """Call this before NumPy and Numba are imported, and never in a user's own process."""
-    gc.set_threshold(100_000, 100)  # imports and readers make many objects, and free hardly any
+    gc.set_threshold(500_000, 100)  # imports and readers make many objects, and free hardly any
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Where SciPy is installed, Numba loads its linear algebra, which no kernel uses.
     sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]

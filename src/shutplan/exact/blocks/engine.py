@@ -15,6 +15,7 @@ import numpy as np
 
 from shutplan.exact.blocks.block import Block
 from shutplan.exact.blocks.boundary import Boundary, cheapest_period, priced_boundary
+from shutplan.exact.blocks.effort import effort_for
 from shutplan.exact.blocks.relaxation import flow_scale
 from shutplan.exact.blocks.seam import agree, join, merge
 from shutplan.exact.blocks.tree import Tree
@@ -25,9 +26,7 @@ from shutplan.search.annealer import Annealer
 
 Job = Callable[[Annealer], None]
 
-_BLOCK_REACHES = 1.5  # a short block's length, in the periods that a typical task can touch
 _SHORTEST_BLOCK = 20
-_PRICING_TAILS = (0.2, 0.08, 0.03)  # for each round of pricing, how early its cutting may tail off
 _FINAL_TAIL = 0.02
 _TURN_WORK = 0.3
 _SEARCH_PATIENCE = 2.0  # this much search without a gain lowers its share of the work
@@ -40,10 +39,11 @@ class Engine:
     def __init__(self, run: Run) -> None:
         instance = run.instance
         self._run, self._scale, self._reach = run, flow_scale(instance), typical_reach(instance)
-        self._length = max(_BLOCK_REACHES * self._reach, _SHORTEST_BLOCK)
+        self._effort = effort_for(instance)
+        self._length = max(self._effort.block_reaches * self._reach, _SHORTEST_BLOCK)
         # The limit on moves is one rule over the whole horizon, and blocks could each use it up.
         count = 1 if instance.max_moves is not None else max(1, round(instance.horizon / (2 * self._length)))
-        self._tails = list(_PRICING_TAILS) if count > 1 else []
+        self._tails = list(self._effort.pricing_tails) if count > 1 else []
         self._lock = threading.Lock()
         self._blocks: list[Block] = []
         self._busy: list[Block] = []  # once for each thread at work on it
@@ -144,7 +144,7 @@ class Engine:
             third = span.periods // 3
             period = cheapest_period(tree.relaxation, span.begin + third, span.end - third)
             self._middles.append(priced_boundary(tree.relaxation, block.left, period))
-        if solved and len(self._tails) == 1:
+        if solved and len(self._tails) == 1 and self._effort.polish:
             annealer.polish(
                 span.plan_with(self._plan.starts, tree.relaxation.rounded()), span.begin, span.end
             )

@@ -2,6 +2,7 @@
 
 import threading
 
+from shutplan.exact.blocks.effort import effort_for
 from shutplan.exact.blocks.engine import Engine
 from shutplan.exact.blocks.precompile import compiling_ahead
 from shutplan.exact.first_plan import find_first_plan
@@ -11,7 +12,6 @@ from shutplan.flow.spans import ceiling_total, total_reach
 from shutplan.search.annealer import Annealer
 from shutplan.search.method import solve as search_alone
 
-_WARM_UP_ROUNDS = 40
 _MOST_REACH = 12_000_000
 """The relaxation takes about 200 bytes for each period that an outage or a load can touch."""
 
@@ -37,7 +37,7 @@ def solve(run: Run) -> None:
         find_first_plan(run, annealer, may_prove=worker == 0)
         if run.should_stop():
             return
-        annealer.anneal_part(worker, run.threads, _WARM_UP_ROUNDS)
+        annealer.anneal_part(worker, run.threads, effort_for(instance).warm_up_rounds)
         with building:
             if not engines and not run.should_stop():
                 engines.append(Engine(run))
