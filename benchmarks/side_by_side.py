@@ -39,10 +39,29 @@ def measure(case: Case, solver: str, limit: int) -> dict[str, object]:
     return dict(zip(FIELDS, values, strict=True))
 
 
+def proved(row: dict[str, str]) -> bool:
+    return bool(row["throughput"]) and row["throughput"] == row["bound"]
+
+
 def cell(row: dict[str, str]) -> str:
-    if row["throughput"] and row["throughput"] == row["bound"]:
-        return f"**{int(row['bound']):,}** in {row['seconds']} s"
+    if proved(row):
+        return f"**{int(row['bound']):,}** in {float(row['seconds']):.1f} s"
     return " / ".join(f"{int(row[key]):,}" if row[key] else "none" for key in ("throughput", "bound"))
+
+
+def lead(ours: dict[str, str], *others: dict[str, str]) -> str:
+    """How many times sooner the proof came or, if no other solver has one, the lead in plan and in bound."""
+    if times := [float(row["seconds"]) for row in others if proved(row)]:
+        return (
+            f"{min(times) / float(ours['seconds']):.1f}\N{MULTIPLICATION SIGN}"
+            if proved(ours)
+            else "no proof"
+        )
+    leads = []
+    for key, sign in (("throughput", 1), ("bound", -1)):
+        theirs = [sign * int(row[key]) for row in others if row[key]]
+        leads.append(f"{sign * int(ours[key]) - max(theirs):+,}" if theirs and ours[key] else "none")
+    return " / ".join(leads)
 
 
 def main() -> None:
@@ -66,13 +85,13 @@ def main() -> None:
             rows = (row for row in csv.DictReader(stream) if int(row["limit"]) == given.time_limit)
             return {(row["instance"], row["solver"]): row for row in rows}
 
-        print(f"| Instance | {' | '.join(solvers)} |\n|{'---|' * (len(solvers) + 1)}")
+        print(f"| Instance | {' | '.join(solvers)} | Lead |\n|---|{'--:|' * (len(solvers) + 1)}")
         for case in chosen:
             for solver in solvers:
                 if (case.name, solver) not in finished():
                     writer.writerow(measure(case, solver, given.time_limit))
-            cells = (cell(finished()[case.name, solver]) for solver in solvers)
-            print(f"| {case.name} | {' | '.join(cells)} |", flush=True)
+            rows = [finished()[case.name, solver] for solver in solvers]
+            print(f"| {case.name} | {' | '.join(map(cell, rows))} | {lead(*rows)} |", flush=True)
 
 
 if __name__ == "__main__":
