@@ -145,6 +145,13 @@ def test_no_moves_keeps_todays_plan():
     assert (result.status, result.throughput, result.moved) == ("optimal", 21, ())
 
 
+def test_a_limit_on_moves_says_when_there_is_nothing_to_move_from():
+    result = solve(PROBLEM, max_moves=0)
+    assert result.throughput == 17
+    assert result.notes == ("max_moves has no effect: no job has a planned start to move from.",)
+    assert solve(TODAY, max_moves=99).notes == ()
+
+
 def test_planned_starts_that_break_a_rule_are_repaired_and_said():
     result = solve(replace(TODAY, apart=[["x", "y"]]))
     assert (result.status, len(result.moved)) == ("optimal", 1)

@@ -67,6 +67,8 @@ class Attempt:
             settings.cores,
             float(settings.epsilon),
         )
+        if settings.max_moves is not None and (instance.planned == ABSENT).all():
+            run.note("max_moves has no effect: no job has a planned start to move from.")
         self.overload = find_overload(instance)
         if self.overload is not None:
             run.prove_infeasible()

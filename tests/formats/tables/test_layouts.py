@@ -149,6 +149,16 @@ def test_job_columns(folder):
     ]
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "shares", "said"),
+    [("0.5", "1", [0.5, 1], True), ("0.5%", "1%", [0.005, 0.01], False), ("0.5", "20", [0.005, 0.2], False)],
+)
+def test_shares_under_a_percent_heading_are_said(folder, first, second, shares, said):
+    jobs = folder.read(jobs=f"id,Reduction (%)\na,{first}\nb,{second}\n").jobs
+    assert [job.reduction for job in jobs] == shares
+    assert any("is read as 50%" in note for note in folder.notes) == said
+
+
 def test_a_planned_end_gives_the_duration(folder):
     job = folder.read(jobs="id,planned start,planned finish\na,2027-03-02,2027-03-04").jobs[0]
     assert (job.planned_start, job.duration) == (2, 3)

@@ -168,13 +168,19 @@ class JobTable:
     def _reductions(self) -> list[Any]:
         table, column = self.table, self.table.columns.get("reduction")
         shares = table.read(column, table.cells.share)
+        if column is None or unit_of(table.headings[column]) != "%":
+            return shares
         # Under "reduction (%)" 50 is a half, but so is 0.5 in a cell that is formatted as a percentage.
-        if (
-            column is not None
-            and unit_of(table.headings[column]) == "%"
-            and any(share and share > 1 for share in shares)
-        ):
+        if any(share and share > 1 for share in shares):
             return table.read(column, lambda cell: table.cells.share(cell, percent=True))
+        for row, share in enumerate(shares):
+            cell = table.rows[row][column]
+            if share and isinstance(cell, str) and not cell.endswith("%"):
+                self.draft.notes.append(
+                    f"{table.place(row, column)}: {shown(cell)} is read as {100 * share:g}%, since no number "
+                    "in the column is above 1. Write a % sign after a number that is a percentage."
+                )
+                break
         return shares
 
     def _uses(self) -> list[Any]:
