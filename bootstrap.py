@@ -2,10 +2,13 @@
 
 python3 bootstrap.py example [options for shutplan solve]
 python3 bootstrap.py test [options for pytest]
+
+Run as root on a system with apt, `test` also installs Chromium, CBC and GLPK if they are missing.
 """
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -15,6 +18,12 @@ ROOT = Path(__file__).resolve().parent
 HOME = ROOT / ".venv"
 PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 EXAMPLE = Path("example")
+# What some tests need, and the Debian packages that have it.
+TEST_TOOLS = {
+    "chromedriver": ["chromium", "chromium-driver", "fonts-dejavu-core"],
+    "cbc": ["coinor-cbc"],
+    "glpsol": ["glpk-utils"],
+}
 
 
 def python(*arguments: object, folder: Path = Path()) -> None:
@@ -42,6 +51,20 @@ def install(extras: str) -> None:
     stamp.touch()
 
 
+def get_test_tools() -> None:
+    """Install a browser and two solvers where that takes no password. The tests name what is left out."""
+    if not shutil.which("apt-get") or os.geteuid() != 0:
+        return
+    environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
+    missing = [packages for tool, packages in TEST_TOOLS.items() if not shutil.which(tool)]
+    if missing:
+        subprocess.run(["apt-get", "update", "-qq"], env=environment)
+    for packages in missing:
+        print(f"Installing {', '.join(packages)} for the tests ...", flush=True)
+        command = ["apt-get", "install", "-y", "-qq", "--no-install-recommends", *packages]
+        subprocess.run(command, env=environment, stdout=subprocess.DEVNULL)
+
+
 def main(task: str = "", *options: str) -> None:
     if task == "example":
         install("")
@@ -50,6 +73,7 @@ def main(task: str = "", *options: str) -> None:
         python("-m", "shutplan", "solve", EXAMPLE, "--time-limit", 10, "--report", "plan.html", *options)
     elif task == "test":
         install("[test]")
+        get_test_tools()
         python("-m", "pytest", *options, folder=ROOT)
     else:
         sys.exit(__doc__)

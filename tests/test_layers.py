@@ -1,6 +1,8 @@
 """Data moves one way: a part of the package imports only from the parts before it."""
 
 import ast
+import collections
+import graphlib
 import subprocess
 import sys
 from pathlib import Path
@@ -10,25 +12,27 @@ import shutplan
 PACKAGE = Path(shutplan.__file__).parent
 ORDER = [
     "model",
+    "verify",
     "generate",
     "formats",
-    "flow",
-    "structured",
-    "search",
-    "exact",
+    "runtime",
+    "lowering",
+    "evaluate",
     "methods",
-    "planning",
+    "infeasible",
+    "solving",
     "solve",
     "analysis",
     "report",
     "studies",
+    "web",
     "cli",
     "__main__",
 ]
 
 
-def imported_parts(path):
-    """The parts that a file imports, wherever in it. Names from the package's top count as unknown parts."""
+def imported_names(path):
+    """The dotted names that a file imports, wherever in it."""
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             names = [alias.name for alias in node.names]
@@ -37,7 +41,12 @@ def imported_parts(path):
             names = [f"{node.module}.{alias.name}" for alias in node.names]
         else:
             continue
-        yield from (name.split(".")[1] for name in names if name.startswith("shutplan."))
+        yield from names
+
+
+def imported_parts(path):
+    """Names from the package's top count as unknown parts."""
+    return [name.split(".")[1] for name in imported_names(path) if name.startswith("shutplan.")]
 
 
 def test_imports_go_one_way():
@@ -49,6 +58,44 @@ def test_imports_go_one_way():
             f"{path.relative_to(PACKAGE)}: {name}" for name in imported_parts(path) if name not in allowed
         ]
     assert wrong == []
+
+
+def module_name(path):
+    return ".".join(("shutplan", *path.relative_to(PACKAGE).with_suffix("").parts)).removesuffix(".__init__")
+
+
+def test_no_files_import_each_other_however_indirectly():
+    modules = {module_name(path): path for path in PACKAGE.rglob("*.py") if path != PACKAGE / "__init__.py"}
+    imports = {
+        module: {name if name in modules else name.rpartition(".")[0] for name in imported_names(path)}
+        - {module}
+        for module, path in modules.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(imports).static_order())) >= len(modules)
+
+
+def test_the_judge_imports_the_model_alone():
+    used = {part for path in (PACKAGE / "verify").rglob("*.py") for part in imported_parts(path)}
+    assert used == {"model", "verify"}
+
+
+def test_no_two_classes_share_a_name():
+    homes = collections.defaultdict(list)
+    for path in sorted(PACKAGE.rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ClassDef):
+                homes[node.name.lstrip("_")].append(module_name(path))
+    shared = [f"{name}: {', '.join(modules)}" for name, modules in homes.items() if len(modules) > 1]
+    assert not shared, "\n".join(shared)
+
+
+def test_only_the_runtime_starts_processes():
+    starters = {
+        module_name(path)
+        for path in PACKAGE.rglob("*.py")
+        if any(name.split(".")[0] in ("subprocess", "multiprocessing") for name in imported_names(path))
+    }
+    assert starters == {"shutplan.runtime.child", "shutplan.runtime.tether"}
 
 
 def test_help_loads_nothing_heavy():

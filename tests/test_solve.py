@@ -9,10 +9,11 @@ from dataclasses import replace
 
 import pytest
 
-from shutplan import InputError, InternalError, Job, check, methods, solve
-from shutplan.flow.compiled import ints
-from shutplan.flow.instance import Instance
-from shutplan.planning import attempt
+from shutplan import InputError, InternalError, Job, check, solve
+from shutplan.lowering.instance import Instance
+from shutplan.methods import registry
+from shutplan.runtime.compiled import ints
+from shutplan.solving import attempt
 from tests.support.builders import parallel
 
 PROBLEM = parallel(3, Job("x", ("a",)), Job("y", ("b",)))
@@ -26,7 +27,7 @@ def method(monkeypatch):
     def install(function):
         module = types.SimpleNamespace(why_not=lambda instance: None, solve=function)
         monkeypatch.setitem(sys.modules, "custom_method", module)
-        monkeypatch.setitem(methods.METHODS, "custom", "custom_method")
+        monkeypatch.setitem(registry.METHODS, "custom", "custom_method")
 
     return install
 
@@ -133,11 +134,12 @@ TODAY = parallel(
 )
 
 
-def test_the_result_says_what_is_gained_and_moves_only_what_pays(method):
+def test_the_result_says_what_is_gained_and_moves_only_what_pays_and_by_the_least(method):
     method(lambda run: run.offer(ints([0, 3, 0])))
     result = solve(TODAY, method="custom")
     assert (result.throughput, result.planned_throughput, result.gain) == (24, 21, 3)
-    assert (result.moved, result.starts) == (("y",), {"x": 2, "y": 4, "z": 3})
+    assert result.moved in (("x",), ("y",))
+    assert abs(result.starts[result.moved[0]] - 2) == 1
 
 
 def test_no_moves_keeps_todays_plan():

@@ -14,35 +14,42 @@ if TYPE_CHECKING:
     from shutplan.analysis.comparison import Comparison as Comparison
     from shutplan.analysis.plan import Analysis as Analysis
     from shutplan.analysis.plan import analyse as analyse
-    from shutplan.exact.export import write_program as write_program
-    from shutplan.flow.check import check as check
     from shutplan.formats.example import example_problem as example_problem
     from shutplan.formats.frames import from_pandas as from_pandas
     from shutplan.formats.frames import to_pandas as to_pandas
     from shutplan.formats.graphs import from_networkx as from_networkx
     from shutplan.formats.graphs import to_networkx as to_networkx
+    from shutplan.formats.hand_back.changes import write_changes as write_changes
+    from shutplan.formats.hand_back.copy import write_back as write_back
     from shutplan.formats.json_problem import from_dict as from_dict
     from shutplan.formats.json_problem import json_schema as json_schema
     from shutplan.formats.json_problem import to_dict as to_dict
     from shutplan.formats.read import read as read
     from shutplan.formats.schedule import read_schedule as read_schedule
     from shutplan.formats.schedule import write_schedule as write_schedule
+    from shutplan.formats.tables.reading import Reading as Reading
     from shutplan.formats.write import write as write
+    from shutplan.methods.mip.export import write_program as write_program
     from shutplan.model.calendar import Calendar as Calendar
     from shutplan.model.errors import InputError as InputError
     from shutplan.model.errors import InternalError as InternalError
-    from shutplan.model.problem import Arc as Arc
-    from shutplan.model.problem import Job as Job
-    from shutplan.model.problem import Node as Node
+    from shutplan.model.parts import Arc as Arc
+    from shutplan.model.parts import Job as Job
+    from shutplan.model.parts import Link as Link
+    from shutplan.model.parts import Node as Node
+    from shutplan.model.parts import Repeat as Repeat
     from shutplan.model.problem import Problem as Problem
     from shutplan.model.result import Check as Check
     from shutplan.model.result import Conflict as Conflict
+    from shutplan.model.result import Money as Money
     from shutplan.model.result import Progress as Progress
     from shutplan.model.result import Result as Result
+    from shutplan.model.result import TradeOff as TradeOff
     from shutplan.model.result import Violation as Violation
     from shutplan.report.comparison import write_comparison as write_comparison
     from shutplan.report.page import write_report as write_report
     from shutplan.solve import solve as solve
+    from shutplan.solving.check import check as check
     from shutplan.studies.batch import Case as Case
     from shutplan.studies.batch import batch as batch
     from shutplan.studies.compare import compare as compare
@@ -51,16 +58,20 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _EXPORTS = {
-    "model.problem": ("Arc", "Job", "Node", "Problem"),
+    "model.parts": ("Arc", "Job", "Link", "Node", "Repeat"),
+    "model.problem": ("Problem",),
     "model.calendar": ("Calendar",),
     "model.errors": ("InputError", "InternalError"),
-    "model.result": ("Check", "Conflict", "Progress", "Result", "Violation"),
+    "model.result": ("Check", "Conflict", "Money", "Progress", "Result", "TradeOff", "Violation"),
     "formats.read": ("read",),
     "formats.write": ("write",),
     "formats.json_problem": ("from_dict", "json_schema", "to_dict"),
-    "flow.check": ("check",),
+    "solving.check": ("check",),
+    "formats.hand_back.changes": ("write_changes",),
+    "formats.hand_back.copy": ("write_back",),
+    "formats.tables.reading": ("Reading",),
     "solve": ("solve",),
-    "exact.export": ("write_program",),
+    "methods.mip.export": ("write_program",),
     "analysis.plan": ("Analysis", "analyse"),
     "report.comparison": ("write_comparison",),
     "report.page": ("write_report",),

@@ -2,7 +2,7 @@
 
 import pytest
 
-from shutplan.formats.example import example_problem
+from shutplan.formats.example import EXAMPLES, example_problem
 from shutplan.formats.read import read
 from tests.support import oracle
 
@@ -19,6 +19,22 @@ def test_the_folder_reads_as_the_example_without_remarks(cli, tmp_path, form):
     notes = []
     assert read(tmp_path / "coal", notify=notes.append) == example_problem()
     assert not notes
+
+
+@pytest.mark.parametrize("form", ["json", "xlsx", "csv"])
+def test_each_kind_is_offered(cli, tmp_path, form):
+    for kind in EXAMPLES:
+        assert kind in cli("example", "--help").stdout
+        assert cli("example", tmp_path / kind, "--kind", kind, "--format", form).exit_code == 0
+        assert read(tmp_path / kind) == example_problem(kind)
+    assert cli("example", tmp_path / "new", "--kind", "gold").exit_code == 2
+    assert not (tmp_path / "new").exists()
+
+
+def test_two_examples_are_not_mixed(cli, tmp_path):
+    cli("example", tmp_path, "--format", "csv", "--kind", "power")
+    assert cli("example", tmp_path, "--format", "csv", "--force").exit_code == 2
+    assert read(tmp_path) == example_problem("power")
 
 
 def test_edits_are_replaced_only_on_request(cli, tmp_path):

@@ -5,16 +5,24 @@ import json
 import pytest
 
 import shutplan
+from shutplan.generate.sites import site
 
 
 @pytest.mark.parametrize(
-    "kind", ["series-parallel", "general", "single-node", "chain", "mesh", "benchmark", "triples"]
+    "kind", ["site", "series-parallel", "general", "single-node", "chain", "mesh", "benchmark", "triples"]
 )
 def test_a_seed_gives_the_same_problem_in_a_file_and_on_standard_output(cli, tmp_path, kind):
     printed = cli("generate", kind, "--seed", "3")
     assert cli("generate", kind, "--seed", "3", "--out", tmp_path / "p.json").exit_code == 0
     assert shutplan.from_dict(json.loads(printed.stdout)) == shutplan.read(tmp_path / "p.json")
     assert printed.stdout != cli("generate", kind, "--seed", "4").stdout
+
+
+def test_a_site_takes_each_option_of_its_generator(cli):
+    options = "--jobs 12 --horizon 60 --window anywhere --shifts 0.5 --links 0.3 --stock 2"
+    printed = shutplan.from_dict(json.loads(cli("generate", "site", *options.split()).stdout))
+    assert printed == site(12, 60, None, shifts=0.5, links=0.3, stock=2)
+    assert cli("generate", "site", "--window", "soon").exit_code == 2
 
 
 @pytest.mark.parametrize(

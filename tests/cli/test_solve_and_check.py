@@ -10,7 +10,7 @@ import shutplan
 from shutplan import Job, Progress
 from shutplan.cli import console
 from shutplan.cli.progress import ProgressLine
-from shutplan.planning import verdict
+from shutplan.verify.judge import Judge
 from tests.support.builders import fixed, parallel
 
 TODAY = parallel(
@@ -41,6 +41,7 @@ def test_the_plan_is_readable(cli, saved):
         "Status          optimal (no plan lets more through)",
         "Throughput      24",
         "No maintenance  28; the jobs cost 4 (14.29%)",
+        "Worst period    5 (period 1 and 1 more)",
         "Today's plan    21; this plan gains 3 (14.29%) and moves 1 of 2 jobs",
         "Upper bound     24",
         "Gap             0.00%",
@@ -112,7 +113,8 @@ def test_bad_usage_exits_2(cli, saved, arguments):
 
 
 def test_an_internal_error_has_its_own_exit_code(cli, saved, monkeypatch):
-    monkeypatch.setattr(verdict, "broken_rules", lambda *_: [shutplan.Violation("apart", "made up")])
+    check, broken = Judge.check, (shutplan.Violation("apart", "made up"),)
+    monkeypatch.setattr(Judge, "check", lambda *given: replace(check(*given), violations=broken))
     done = cli("solve", saved(TODAY))
     assert (done.exit_code, done.stdout, "bug in shutplan" in done.stderr) == (3, "", True)
 

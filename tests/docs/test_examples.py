@@ -2,7 +2,7 @@
 
 - A `python` block is executed; with `>>>` prompts, as a doctest.
 - In a `sh` block, each line that begins with `shutplan` is run, with its time limit cut to a second. It must
-  exit with 0, or as a closing `# exits N` says.
+  exit with 0, or as a closing `# exits N` says. `shutplan serve` would never end, and is left out.
 - A block after `<!-- file: NAME -->` is written to that file, and one after `<!-- not run -->` is skipped.
 """
 
@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 import shutplan
-from shutplan.methods import METHODS
+from shutplan.methods.registry import METHODS
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -23,7 +23,7 @@ BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n+)?```(\w*)\n(.*?)^```$", re.MULTILI
 
 def run_commands(cli, body):
     for line in body.replace("\\\n", " ").splitlines():
-        if not line.startswith("shutplan "):
+        if not line.startswith("shutplan ") or line.startswith("shutplan serve"):
             continue
         words = shlex.split(line, comments=True)[1:]
         if words[0] in ("solve", "compare", "batch"):

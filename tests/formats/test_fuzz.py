@@ -12,11 +12,12 @@ from pathlib import Path
 import pytest
 
 from shutplan.formats.build import build
+from shutplan.formats.draft import Draft
 from shutplan.formats.json_problem import from_dict, parse
 from shutplan.formats.read import read
 from shutplan.formats.schedule import read_schedule
-from shutplan.formats.tables.cells import Conventions
-from shutplan.formats.tables.reader import read_tables
+from shutplan.formats.tables.conventions import Conventions
+from shutplan.formats.tables.reader import TableReader
 from shutplan.formats.tables.workbook import read_workbook
 from shutplan.model.errors import InputError
 from tests.formats.test_networks import DIMACS, NETWORK
@@ -120,7 +121,7 @@ def test_cells():
             row = rng.choice([rows[0], rng.choice(rows)])
             row[rng.randrange(len(row))] = rng.choice(rng.choice([WORDS, natives]))
         with contextlib.suppress(InputError):
-            draft = read_tables(sheets, "", Conventions(), {})
+            TableReader(draft := Draft({}), Conventions(), {}).read_problem(sheets)
             assert hash(build(draft))
 
 

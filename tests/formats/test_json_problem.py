@@ -5,11 +5,11 @@ import json
 import jsonschema
 import pytest
 
-from shutplan.formats.build import KEYS
-from shutplan.formats.example import example_data
+from shutplan.formats.example import EXAMPLES, example_data
 from shutplan.formats.json_problem import from_dict, json_schema, to_dict
 from shutplan.formats.read import read
 from shutplan.model.errors import InputError
+from tests.formats.test_version2 import PROBLEM as EVERY_KEY
 from tests.support.random_problems import small_problem
 
 ARC = {"id": "belt", "from": "s", "to": "t", "capacity": 8}
@@ -73,7 +73,7 @@ def test_a_period_gets_the_lowest_value_that_holds_in_it(ranges, expected):
             BASE | {"arcs": [{"id": "a", "from": "s", "to": "t", "capcity": 1}]},
             "arc 'a': unknown key 'capcity'",
         ),
-        (BASE | {"version": 2, "new": 1}, "format version 2 is not known"),
+        (BASE | {"version": 3, "new": 1}, "format version 3 is not known"),
         (BASE | {"jobs": [3]}, "job number 1 must be an object"),
         (BASE | {"jobs": [{"id": "a", "latest_start": "2027-03-01"}]}, "needs a calendar"),
         (BASE | {"calendar": {"start": "2027-03-01", "period": "1 month"}}, "vary in length"),
@@ -126,12 +126,28 @@ def test_arguments_replace_settings(tmp_path):
 def test_the_schema_agrees_with_the_reader():
     schema = json_schema()
     jsonschema.Draft202012Validator.check_schema(schema)
-    parts = {"problem": schema, "calendar": schema["properties"]["calendar"]}
-    parts |= {table: schema["$defs"][table[:-1]] for table in ("arcs", "nodes", "jobs")}
-    assert {table: set(part["properties"]) for table, part in parts.items()} == {
-        table: set(keys.split()) for table, keys in KEYS.items()
-    }
     validator = jsonschema.Draft202012Validator(schema)
-    for data in (example_data(), *(to_dict(small_problem(seed)) for seed in range(10))):
+    for data in (
+        *map(example_data, EXAMPLES),
+        to_dict(EVERY_KEY),
+        *(to_dict(small_problem(seed)) for seed in range(10)),
+    ):
         validator.validate(data)
     assert not validator.is_valid(BASE | {"arcs": [ARC | {"capacity": -1}]})
+    assert not validator.is_valid(BASE | {"jobs": [{"id": "a", "after": [{"job": "b", "link": "XX"}]}]})
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        (
+            {"earliest_start": 9, "latest_start": 9},
+            "fixed after the horizon, so taking nothing out of it: 'a'",
+        ),
+        ({"planned_start": "2027-03-08T00:00Z"}, "give the calendar a time_zone"),
+    ],
+)
+def test_what_may_not_be_meant_gets_a_warning(tmp_path, keys, expected):
+    (path := tmp_path / "p.json").write_text(json.dumps(WEEKS | {"jobs": [{"id": "a", **keys}]}))
+    read(path, notify=(notes := []).append)
+    assert expected in " ".join(notes)

@@ -4,11 +4,11 @@ import itertools
 
 import pytest
 
-from shutplan.flow.network import lower_network
 from shutplan.generate import networks
 from shutplan.generate.benchmark import NETWORKS, WINDOWS, benchmark
+from shutplan.lowering.network import lower_network
+from shutplan.methods.paper.sp_tree import sp_tree
 from shutplan.model.errors import InputError
-from shutplan.structured.sp_tree import sp_tree
 
 SHAPES = [networks.series_parallel, networks.general, networks.single_node, networks.chain, networks.mesh]
 

@@ -8,7 +8,7 @@ import pytest
 from shutplan.analysis.classes import inspect
 from shutplan.generate import reductions
 from shutplan.model.errors import InputError
-from tests.structured.helpers import enumerated, proved, run_method
+from tests.methods.paper.helpers import enumerated, proved, run_method
 
 
 def splits_into_triples(numbers, target):

@@ -5,13 +5,13 @@ import pickle
 import random
 from datetime import datetime, timedelta
 
+import networkx as nx
 import numpy as np
 import pytest
 
 from shutplan.model.calendar import Calendar
 from shutplan.model.errors import InputError
 from shutplan.model.problem import Arc, Job, Node, Problem
-from tests.support import oracle
 
 ARCS = (Arc("main line", "mine", "port", 12.5), Arc("loader", "port", "berth", 8))
 INF = math.inf
@@ -97,6 +97,23 @@ def test_what_only_looks_wrong_is_accepted():
     assert problem(sinks=["mine"], nodes=[Node("mine", 5)]).sinks == ("mine",)
 
 
+def naive_flow_is_bounded(arcs, nodes, period):
+    def limit(part):
+        capacity = part.capacity[period] if isinstance(part.capacity, tuple) else part.capacity
+        return {} if capacity == INF else {"capacity": capacity}
+
+    graph = nx.DiGraph([((name, "in"), (name, "out")) for name in "sabt"])
+    for node in nodes:
+        graph.add_edge((node.id, "in"), (node.id, "out"), **limit(node))
+    for arc in arcs:
+        for tail, head in [(arc.tail, arc.head), (arc.head, arc.tail)][: 1 + arc.two_way]:
+            nx.add_path(graph, [(tail, "out"), (arc.id, tail), (head, "in")], **limit(arc))
+    try:
+        return nx.maximum_flow_value(graph, ("s", "in"), ("t", "out")) < INF
+    except nx.NetworkXUnbounded:
+        return False
+
+
 def test_unbounded_flow_is_refused_exactly_where_a_naive_max_flow_finds_it():
     outcomes = set()
     for seed in range(300):
@@ -108,11 +125,7 @@ def test_unbounded_flow_is_refused_exactly_where_a_naive_max_flow_finds_it():
         ends = [("s", "a"), ("b", "t"), *(rng.sample("sabt", 2) for _ in range(2))]
         arcs = [Arc(str(k), *pair, capacity(), rng.random() < 0.3) for k, pair in enumerate(ends)]
         nodes = [Node(rng.choice("sabt"), capacity())]
-        unchecked = type("Unchecked", (), {"arcs": arcs, "nodes": nodes, "sources": "s", "sinks": "t"})
-        try:
-            bounded = all(oracle.flow(unchecked, [], period) < INF for period in (1, 2, 3))
-        except AssertionError:
-            bounded = False
+        bounded = all(naive_flow_is_bounded(arcs, nodes, period) for period in range(3))
         outcomes.add(bounded)
         if bounded:
             Problem(3, "s", "t", arcs, nodes=nodes)

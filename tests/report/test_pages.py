@@ -13,92 +13,26 @@ from shutplan.generate.benchmark import NETWORKS, benchmark
 from shutplan.model.problem import Arc, Job, Node, Problem
 from shutplan.model.result import Conflict, Result
 from shutplan.report.comparison import write_comparison
-from shutplan.report.page import write_report
 from tests.report.test_layout import grid
-from tests.support.browser import chromium
-from tests.support.pages import PLAN, port
+from tests.support.pages import HOSTILE, PLAN, port
 from tests.support.random_problems import small_problem
 
 BEST = Result("optimal", 40, 40, "enumerate", 0.1, PLAN)
-HOSTILE = "</script><img src=x onerror=alert(1)><!-- {{ 7*7 }} &amp; \"'"
-
-
-class Page:
-    def __init__(self, browser, path):
-        self.browser, self.path = browser, path
-
-    def show(self, problem, plan):
-        write_report(problem, plan, self.path)
-        self.open()
-
-    def open(self):
-        self.browser.get(self.path.as_uri())
-        self.settle()
-
-    def settle(self):
-        """Wait until the chosen period has been drawn."""
-        self.browser.execute_async_script(
-            """const drawn = () => !document.getElementById("period")
-                || document.body.dataset.period === document.getElementById("period").value;
-            const poll = () => (drawn() ? arguments[0]() : setTimeout(poll, 5));
-            poll();"""
-        )
-
-    def each(self, selector, expression):
-        script = f"return [...document.querySelectorAll(arguments[0])].map((it) => {expression})"
-        return self.browser.execute_script(script, selector)
-
-    def texts(self, selector):
-        return [" ".join(text.split()) for text in self.each(selector, "it.textContent")]
-
-    def text(self, selector):
-        return " ".join(self.texts(selector))
-
-    def rows(self, selector):
-        return self.each(f"{selector} tbody tr", "[...it.cells].map((cell) => cell.textContent)")
-
-    def find(self, selector):
-        return self.browser.find_element("css selector", selector)
-
-    def click(self, selector):
-        self.find(selector).click()
-        self.settle()
-
-    def pointer(self):
-        from selenium.webdriver import ActionChains
-
-        return ActionChains(self.browser, duration=0)
-
-    def edges(self, selector):
-        """The left and right ends of some marks, in pixels."""
-        return self.each(selector, "['left', 'right'].map((side) => it.getBoundingClientRect()[side])")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as opened:
-        yield opened
-
-
-@pytest.fixture
-def page(browser, tmp_path):
-    yield Page(browser, tmp_path / "plan.html")
-    # A script error, or an attempt to load anything, lands in this log.
-    assert browser.get_log("browser") == []
 
 
 def test_the_headline_gives_throughput_loss_gain_and_proof(page):
     page.show(port(), BEST)
-    assert page.texts(".figure") == ["40", "20", "+10", "Nothing"]
-    assert "over 30, by moving 2 jobs" in page.text("#gain")
+    assert page.texts(".figure") == ["40 units", "20 units", "+10 units", "Nothing"]
+    assert "over 30 units, by moving 2 jobs" in page.text("#gain")
     assert page.text("#verdict").startswith("No plan can do better.")
     assert page.browser.execute_script("return performance.getEntriesByType('resource').length") == 0
 
 
 def test_an_open_gap_is_not_called_the_best(page):
     page.show(port(), dataclasses.replace(BEST, status="feasible", bound=49))
-    assert page.text("#headroom .figure") == "at most 9"
-    assert "within 19% of the best" in page.text("#verdict"), "18.4% rounds up"
+    assert page.text("#headroom .figure") == "9 units"
+    assert "at most 9 units, or 45% of what this one loses" in page.text("#verdict")
+    assert "19% of the ceiling" in page.text("#headroom"), "18.4% rounds up"
     assert "No plan can do better" not in page.text("main")
 
 
@@ -124,7 +58,7 @@ def test_bars_windows_and_charts_share_one_axis_at_every_zoom(page):
 def test_the_pointer_explains_a_job_chooses_a_period_and_zooms(page):
     page.show(port(), BEST)
     page.pointer().move_to_element(page.find("#gantt .job:last-of-type .bar")).perform()
-    assert {"boom", "Costs 0; alone 3", "Hides behind tamping"} <= set(page.texts("#tip div"))
+    assert {"boom", "Hides behind tamping"} <= set(page.texts("#tip div"))
     page.pointer().click().perform()
     page.settle()
     assert page.text("#period-name") == "in the week of 25 Jan 2027"
@@ -138,7 +72,7 @@ def test_the_pointer_explains_a_job_chooses_a_period_and_zooms(page):
 
 def test_a_period_shows_its_outages_flows_and_cut(page):
     page.show(port(), BEST)
-    assert page.text("#period-summary").startswith("Flow 0 of 10: 10 is lost")
+    assert page.text("#period-summary").startswith("Flow 0 units, against 10 units with no maintenance.")
     assert page.rows("#cut") == [["rail", "closed", "0", "10"]]
     assert len(page.texts("#map .arc.out")) == len(page.texts("#map .mark")) == 2
     page.click("#previous")
@@ -153,6 +87,7 @@ def test_jobs_sort_and_filter_and_assets_are_ranked(page):
 
     page.show(port(), BEST)
     assert page.rows("#by-bottleneck") == [["rail", "", "6", "100.0%"]]
+    page.click("#in-depth")
     assert page.rows("#job-table")[0][-3:] == ["12", "20", "belt, boom"]
     page.click("#job-table th button")
     assert names() == ["belt", "boom", "tamping"]
@@ -169,11 +104,13 @@ def test_jobs_sort_and_filter_and_assets_are_ranked(page):
 
 def test_a_checked_plan_shows_the_rules_that_it_breaks(page):
     page.show(port(crew=1), {"tamping": 3, "belt": 3, "stranger": 10**30})
-    assert "breaks 3 rules" in page.text("#verdict")
+    assert "breaks 3 rules" in page.text("#alarm")
     assert any("'crew'" in text for text in page.texts("#violations li"))
-    assert (len(page.texts("#gantt .broken")), len(page.texts("#charts .over"))) == (2, 1)
+    assert (len(page.texts("#gantt .broken")), len(page.texts("#charts .over"))) == (3, 1), (
+        "boom has no start"
+    )
     page.show(port(), {"tamping": 10**30, "belt": -(10**30), "boom": 6})
-    assert page.text("#throughput .figure") == "57"
+    assert page.text("#throughput .figure") == "57 units"
 
 
 def test_names_stay_text_on_every_page(page):
@@ -225,7 +162,7 @@ def test_odd_problems_open_without_error(page):
         plan = {job.id: job.earliest_start for job in problem.jobs}
         page.show(problem, plan)
         assert len(page.texts("#map .arc")) == len(problem.arcs)
-        assert page.text("#throughput .figure") == f"{analyse(problem, plan).throughput:,}"
+        assert page.text("#throughput .figure") == f"{analyse(problem, plan).throughput:,} units"
 
 
 def test_thousands_of_jobs_scroll_unpack_and_print(page):
@@ -242,8 +179,12 @@ def test_thousands_of_jobs_scroll_unpack_and_print(page):
 
     page.find("#period").send_keys("\ue010")  # the End key
     page.settle()
-    cut = [asset for asset in analyse(problem, plan).period(1000) if asset.bottleneck]
+    analysis = analyse(problem, plan)
+    cut = [asset for asset in analysis.period(1000) if asset.bottleneck]
     assert len(page.texts("#map .gate")) == len(cut) > 0
+    for period in (1, 64, 65, 700):
+        flows = page.browser.execute_script(f"return (await pictureOf({period})).map((it) => it.flow)")
+        assert flows == [asset.flow for asset in analysis.period(period)]
 
     page.browser.execute_script(
         "addEventListener('beforeprint', () => (window.printed = gantt.querySelectorAll('.bar').length))"
@@ -260,7 +201,7 @@ def test_solve_and_check_write_the_page(page, cli, tmp_path):
     write(port(), problem)
     assert cli("solve", problem, "--out", plan, "--report", page.path).exit_code == 0
     page.open()
-    assert page.texts(".figure") == ["40", "20", "+10", "Nothing"]
+    assert page.texts(".figure") == ["40 units", "20 units", "+10 units", "Nothing"]
     assert cli("check", problem, plan, "--max-jobs", 1, "--report", page.path).exit_code == 1
     page.open()
     assert "max_jobs is 1" in page.text("#violations")

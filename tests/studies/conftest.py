@@ -4,7 +4,7 @@ import pytest
 
 from shutplan.model.errors import InputError
 from shutplan.studies import pool
-from shutplan.studies.task import Outcome
+from shutplan.studies.task import TaskOutcome
 from shutplan.studies.worker import run
 
 
@@ -18,7 +18,7 @@ def in_this_process(monkeypatch):
         try:
             return run(task, time.monotonic())
         except InputError as error:
-            return Outcome(error=str(error))
+            return TaskOutcome(error=str(error))
 
     monkeypatch.setattr(pool, "run_in_process", solve_here)
     return tasks

@@ -12,7 +12,9 @@ import pytest
 
 from shutplan.formats.write import write
 from shutplan.model.errors import InputError
+from shutplan.model.problem import Job
 from shutplan.studies.batch import Case, batch
+from tests.support.builders import parallel
 from tests.support.pages import port
 from tests.support.processes import eventually, has_ended, slow_problem, solvers_under
 
@@ -153,6 +155,18 @@ def test_the_command_takes_a_list_of_cases_and_writes_a_table(cli, files, tmp_pa
     ]
 
 
+@pytest.mark.usefixtures("in_this_process")
+def test_a_signed_objective_and_a_job_left_out_survive_the_results_file(cli, tmp_path):
+    problem, results = tmp_path / "p.json", tmp_path / "r.jsonl"
+    write(parallel(3, Job("x", ("a",), cost=(0, 50, 40)), Job("y", ("b",), skip_cost=1), unit="t"), problem)
+    (first,) = batch([problem], results, now=2)
+    assert (first.objective, first.throughput, first.bound, first.gap, first.unit) == (-22, 19, -22, 0, "t")
+    assert (first.starts, first.trace[-1].objective) == ({"x": 3, "y": None}, -22)
+    assert batch([problem], results, now=2) == (first,)
+    done = cli("batch", problem, "--results", results, "--now", 2)
+    assert ("Objective" in done.stdout, "-22 from an earlier run" in done.stderr) == (True, True)
+
+
 def test_bad_usage_is_refused_before_anything_is_solved(cli, files, tmp_path):
     before = files[1].read_bytes()
     for arguments, complaint in [
@@ -168,3 +182,27 @@ def test_bad_usage_is_refused_before_anything_is_solved(cli, files, tmp_path):
     (tmp_path / "cases.json").write_text('[{"problem": 3, "horizn": 4}, 5]')
     done = cli("batch", "--cases", tmp_path / "cases.json")
     assert (done.exit_code, len(done.stderr.splitlines())) == (2, 3)
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_a_wildcard_may_find_lock_files_and_earlier_results(cli, files, tmp_path):
+    files[0].unlink()
+    for name in ("~$crew 1.xlsx", ".~lock.crew 1.ods#", "Thumbs.db"):
+        (tmp_path / name).write_text("Ann")
+    assert [result.status for result in batch(sorted(tmp_path.iterdir()), workers=1)] == ["optimal"] * 2
+    outputs = ["--results", tmp_path / "r.jsonl", "--out", tmp_path / "table.csv", "--workers", 1]
+    for reused in (0, 2):
+        done = cli("batch", *tmp_path.iterdir(), *outputs)
+        assert (done.exit_code, done.stdout.splitlines()[-1]) == (0, "2 optimal")
+        assert done.stderr.count("from an earlier run") == reused
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_the_assets_beside_a_file_of_jobs_count_as_its_contents(tmp_path):
+    write(parallel(1), tmp_path / "p.json")
+    (tmp_path / "list.csv").write_text("id,equipment\nx,EQ-1\n")
+    cases, found = [Case("a", tmp_path / "p.json", jobs=tmp_path / "list.csv")], []
+    for arc in ("a", "main"):
+        (tmp_path / "assets.csv").write_text(f"code,arcs\nEQ-1,{arc}\n")
+        found += batch(cases, tmp_path / "results.jsonl", workers=1)
+    assert [(result.throughput, result.reused) for result in found] == [(5, False), (0, False)]

@@ -8,12 +8,16 @@ import pytest
 
 from shutplan.analysis.comparison import Step, Variant, comparison_of
 from shutplan.formats.write import write
+from shutplan.methods.settings import Settings
 from shutplan.model.errors import InputError
+from shutplan.model.problem import Arc, Job, Node, Problem
 from shutplan.model.result import Result
-from shutplan.planning.settings import Settings
-from shutplan.studies.compare import compare, share
+from shutplan.studies.compare import compare
+from shutplan.studies.sharing import share
 from shutplan.studies.task import Task
 from tests.support import oracle
+from tests.support.builders import parallel
+from tests.support.mixed_problems import mixed_problem
 from tests.support.pages import PLAN, port
 from tests.support.random_problems import small_problem
 
@@ -64,6 +68,56 @@ def test_every_kind_of_limit_agrees_with_enumeration(seed):
     if any(job.planned_start for job in problem.jobs):
         found = compare(problem, "max-moves", [0, 1], workers=1)
         assert throughputs(found) == [best(problem, moves) for moves in (0, 1)]
+
+
+@pytest.mark.usefixtures("in_this_process")
+@pytest.mark.parametrize("seed", range(10))
+def test_the_size_of_a_store_agrees_with_enumeration_under_every_feature(seed):
+    problem = mixed_problem(seed, jobs=3)
+    store = next((node for node in problem.nodes if node.storage), Node(problem.arcs[0].head))
+    others = tuple(node for node in problem.nodes if node.id != store.id)
+    sizes = [store.initial, store.initial + 4]
+    sized = [
+        dataclasses.replace(problem, nodes=(*others, dataclasses.replace(store, storage=s))) for s in sizes
+    ]
+    found = compare(problem, f"storage:{store.id}", sizes, workers=1)
+    best = [None if (value := oracle.optimum(each)) is None else float(value) for each in sized]
+    assert ([variant.objective for variant in found.variants], found.current) == (best, store.storage)
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_steps_are_in_money_or_in_the_worst_period():
+    problem = parallel(2, Job("x", ("a",), cost=(20, 29)), Job("y", ("b",), cost=(20, 29)))
+    money = compare(problem, "max_jobs", [1, 2], workers=1)
+    assert (money.measure, [variant.objective for variant in money.variants]) == ("objective", [-39, -33])
+    assert money.variants[1].step == Step(1, 6, 6, 6)
+    level = compare(problem, "arc:main", [4, 7], objective="worst-period", workers=1)
+    assert (level.measure, level.variants[1].step) == ("worst period", Step(4, 1, 1, 1))
+
+
+def test_a_bound_for_a_higher_worst_period_proves_nothing_below_it():
+    def lifted(status, level, ceiling, objective, bound):
+        return Result(status, objective, bound, "search", 0, worst_period=level, worst_period_bound=ceiling)
+
+    tasks = [Task(port(crew), Settings(objective="worst-period")) for crew in (1, 2)]
+    for above, expected in [
+        (lifted("optimal", 4, 4, 30, 30), ("feasible", 4, 50)),
+        (lifted("optimal", 3, 3, 30, 30), ("optimal", 3, 30)),
+    ]:
+        results = [lifted("feasible", 3, 5, 30, 50), above]
+        share(tasks, results)
+        assert (results[0].status, results[0].worst_period_bound, results[0].bound) == expected
+
+
+def test_a_plan_with_a_higher_worst_period_is_shared_though_it_is_worth_less():
+    problem = parallel(2, Job("x", ("a",), cost=(0, 9)), Job("y", ("b",), cost=(0, 9)))
+    apart = Result(
+        "feasible", 10, 9, "search", 0, {"x": 1, "y": 2}, objective=1, worst_period=5, worst_period_bound=7
+    )
+    together = dataclasses.replace(apart, starts={"x": 1, "y": 1}, objective=7, worst_period=0)
+    results = [apart, together]
+    share([Task(problem, Settings(objective="worst-period"))] * 2, results)
+    assert (results[1].starts, results[1].worst_period, results[1].objective) == (apart.starts, 5, 1)
 
 
 def test_a_holiday_stays_a_holiday(in_this_process):
@@ -126,6 +180,7 @@ def test_json_spells_out_no_limit(cli, tmp_path):
     [
         ("resource:crews", [1, 2], "did you mean 'crew'"),
         ("arc:ferry", [1, 2], "no arc 'ferry'"),
+        ("storage:yards", [1, 2], "no node 'yards'"),
         ("horizon", [1, 2], "cannot vary"),
         ("Crew", [1, 2], "cannot vary.*did you mean 'crew'"),
         ("max jobs", [1, 2], "cannot vary.*did you mean 'max_jobs'"),
@@ -137,3 +192,36 @@ def test_json_spells_out_no_limit(cli, tmp_path):
 def test_bad_requests_are_named(vary, values, complaint):
     with pytest.raises(InputError, match=complaint):
         compare(port(), vary, values)
+
+
+def yard(**store):
+    """Supply of 9 comes in the first period alone, and 4 can leave in each."""
+    arcs = (Arc("in", "s", "yard", (9, 0, 0)), Arc("out", "yard", "t", 4))
+    return Problem(3, "s", "t", arcs, (), nodes=(Node("yard", **store),), unit="t")
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_a_store_may_be_smaller_than_its_stock_or_unlimited():
+    found = compare(yard(storage=3, initial=2, final=1), "storage:yard", [0, 1, 3, math.inf], workers=1)
+    assert throughputs(found) == [4, 4, 6, 10]
+    cut = [any("begins and ends full" in note for note in each.result.notes) for each in found.variants]
+    assert cut == [True, True, False, False]
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_an_unlimited_store_behind_unlimited_supply():
+    arcs = (Arc("in", "s", "yard", (math.inf, 0, 0)), Arc("out", "yard", "t", 4))
+    problem = dataclasses.replace(yard(), arcs=arcs)
+    assert throughputs(compare(problem, "storage:yard", [1, math.inf], workers=1)) == [5, 12]
+    with pytest.raises(InputError, match="without end"):
+        compare(dataclasses.replace(problem, nodes=(Node("s", cost=-1),)), "storage:yard", [1, math.inf])
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_values_may_have_units(cli, tmp_path):
+    write(yard(), path := tmp_path / "p.json")
+    line = ("compare", path, "--vary", "storage:yard", "--workers", "1", "--json", "--values")
+    done = cli(*line, "500 kg, 2t 0.003 kt 1e1 inf")
+    assert [variant["value"] for variant in json.loads(done.stdout)["variants"]][:4] == [0.5, 2, 3, 10]
+    for wrong in ("1, 2 MWh", "1, 2 t/h"):
+        assert "cannot turn 2" in cli(*line, wrong).stderr

@@ -1,8 +1,10 @@
 """Headless Chromium for the tests of the pages."""
 
 import contextlib
+import functools
 import os
 import shutil
+import time
 
 import pytest
 
@@ -11,30 +13,114 @@ _FLAGS = (
     "--disable-gpu",
     "--disable-quic",
     "--no-first-run",
+    "--no-proxy-server",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
     "--disable-dev-shm-usage",
-    "--host-resolver-rules=MAP * ~NOTFOUND",  # the pages must need no network, so they get none
-    "--window-size=1280,900",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # the pages must need no network
+    "--window-size=1440,1000",
 )
+_PATIENCE = 300  # seconds: a first solve compiles, and the machine may be busy
+
+
+@functools.cache
+def _programs():
+    """The browser and its driver, or why there are none. Selenium Manager fetches what the PATH lacks."""
+    browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if browser and (driver := shutil.which("chromedriver")):
+        return browser, driver
+    from selenium.common.exceptions import WebDriverException
+    from selenium.webdriver.common.selenium_manager import SeleniumManager
+
+    try:
+        found = SeleniumManager().binary_paths(["--browser", "chrome", "--avoid-stats", "--timeout", "120"])
+    except WebDriverException as error:
+        return f"none could be fetched ({_last_line(error)})"
+    if not (found.get("browser_path") and found.get("driver_path")):
+        return "none could be fetched"
+    return found["browser_path"], found["driver_path"]
+
+
+def _last_line(error):
+    return (error.msg or "no reason given").strip().splitlines()[-1][-120:]
+
+
+def _give_up(reason):
+    pytest.skip(f"these need a browser, and {reason}; install chromium and chromedriver")
 
 
 @contextlib.contextmanager
 def chromium():
-    """A WebDriver. Without a browser the test is skipped, except in CI, where it fails."""
-    binary = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    driver = shutil.which("chromedriver")
-    if not (binary and driver):
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up("the browser tests need chromium and chromedriver on the PATH")
+    """A WebDriver. Without a browser the test is skipped, which in CI is a failure."""
     from selenium import webdriver
+    from selenium.common.exceptions import WebDriverException
 
+    if isinstance(programs := _programs(), str):
+        _give_up(programs)
     options = webdriver.ChromeOptions()
-    options.binary_location = binary
+    options.binary_location = programs[0]
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    # Chromium's sandbox starts neither for root nor, on many systems, for a copy that was only unpacked.
+    unpacked = "selenium" in programs[0]
     as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in (*_FLAGS, *(["--no-sandbox"] if as_root else [])):
+    for flag in (*_FLAGS, *(["--no-sandbox"] if as_root or unpacked else [])):
         options.add_argument(flag)
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
+    try:
+        browser = webdriver.Chrome(options, webdriver.ChromeService(programs[1]))
+    except WebDriverException as error:
+        _give_up(f"{programs[0]} does not start ({_last_line(error)})")
+    with browser:
+        browser.set_script_timeout(_PATIENCE)
         yield browser
+
+
+class Page:
+    """What a test sees and does in a browser. `settle` waits until the page has caught up."""
+
+    settled = "true"
+
+    def __init__(self, browser):
+        self.browser = browser
+
+    def until(self, condition):
+        """The first true value of a JavaScript expression."""
+        deadline = time.monotonic() + _PATIENCE
+        while not (value := self.browser.execute_script(f"return {condition}")):
+            assert time.monotonic() < deadline, f"waited in vain for {condition}"
+            time.sleep(0.02)
+        return value
+
+    def settle(self):
+        self.until(self.settled)
+        self.browser.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
+
+    def each(self, selector, expression):
+        script = f"return [...document.querySelectorAll(arguments[0])].map((it) => {expression})"
+        return self.browser.execute_script(script, selector)
+
+    def texts(self, selector):
+        return [" ".join(text.split()) for text in self.each(selector, "it.textContent")]
+
+    def text(self, selector):
+        return " ".join(self.texts(selector))
+
+    def rows(self, selector):
+        cells = "[...it.cells].map((cell) => cell.textContent.replace(/\\s+/g, ' ').trim())"
+        return self.each(f"{selector} tr:not(thead tr)", cells)
+
+    def find(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def click(self, selector):
+        self.find(selector).click()
+        self.settle()
+
+    def pointer(self):
+        from selenium.webdriver import ActionChains
+
+        return ActionChains(self.browser, duration=0)
+
+    def edges(self, selector):
+        """The left and right ends of some marks, in pixels."""
+        return self.each(selector, "['left', 'right'].map((side) => it.getBoundingClientRect()[side])")

@@ -1,110 +1,96 @@
-"""The model's meaning written out naively, with exact fractions. It shares no code with the product."""
+"""The best plan by naive enumeration, with exact fractions. It shares no code with the product."""
 
-import itertools
 import math
-from collections import defaultdict, deque
 from fractions import Fraction
+from typing import NamedTuple
+
+from tests.support.oracle_flows import best_flows
+from tests.support.oracle_rules import (
+    allowed_starts,
+    at,
+    job_cost,
+    keeps_rules,
+    out,
+    plans,
+    running,
+    unrolled,
+)
+
+__all__ = ["allowed_starts", "at", "keeps_rules", "plans", "running", "unrolled"]
 
 
-def at(value, period):
-    number = value[period - 1] if isinstance(value, tuple) else value
-    return number if number == math.inf else Fraction(str(number))
+class Worth(NamedTuple):
+    shortfall: Fraction  # 0 if the plan keeps the minimums
+    objective: Fraction
+    throughput: Fraction
+    flows: list  # with stock, others may be as good
 
 
-def running(problem, starts, period):
-    return [job for job in problem.jobs if starts[job.id] <= period < starts[job.id] + job.duration]
+class Values:
+    """The worth of one problem's plans. A job that a plan does not name counts for nothing."""
+
+    def __init__(self, problem):
+        self.problem, self.known = unrolled(problem), {}
+        self.stocked = any(node.storage for node in problem.nodes)
+
+    def of(self, starts, floor=0):
+        problem = self.problem
+        at_work = {period: [] for period in range(1, problem.horizon + 1)}
+        for job in problem.jobs:
+            for period in out(problem, job, starts.get(job.id)) if job.arcs or job.nodes else ():
+                at_work.get(period, []).append(job)
+        groups = [at_work] if self.stocked else [{period: jobs} for period, jobs in at_work.items()]
+        parts = [self.flows(group, floor) for group in groups]
+        costs = sum(job_cost(problem, job, starts[job.id]) for job in problem.jobs if job.id in starts)
+        delivered = [amount for part in parts for amount in part.delivered]
+        shortfall, worth = sum(part.shortfall for part in parts), sum(part.worth for part in parts)
+        return Worth(shortfall, worth - costs, sum(delivered), delivered)
+
+    def flows(self, at_work, floor):
+        key = (floor, *((period, *(job.id for job in jobs)) for period, jobs in at_work.items()))
+        if key not in self.known:
+            self.known[key] = best_flows(self.problem, at_work, floor)
+        return self.known[key]
+
+    def level(self, starts):
+        """The largest flow that a plan which keeps the minimums can keep in every period from `now` on.
+
+        The shortfall is convex and piecewise linear in the level, so secants from above end on its root.
+        """
+        far = 10**30
+        points = [(level, self.of(starts, level).shortfall) for level in (far + 1, far)]
+        while points[-1][1]:
+            (high, high_short), (low, low_short) = points[-2:]
+            level = low - Fraction(low_short) * (high - low) / (high_short - low_short)
+            points.append((level, self.of(starts, level).shortfall))
+        return points[-1][0]
+
+
+def value(problem, starts, floor=0):
+    """A plan's shortfall, objective, throughput and flows."""
+    return Values(problem).of(starts, floor)
 
 
 def flow(problem, jobs, period):
-    """The maximum flow in a period while `jobs` run, by shortest augmenting paths."""
-
-    def left(capacity, cuts):
-        share = 1 - max((at(cut, period) for cut in cuts), default=0)
-        return at(capacity, period) * share if share else 0
-
-    room = defaultdict(lambda: defaultdict(int))
-    limits = {node.id: node.capacity for node in problem.nodes}
-    ends = [end for arc in problem.arcs for end in (arc.tail, arc.head)]
-    for name in {*ends, *problem.sources, *problem.sinks}:
-        cuts = [job.reduction for job in jobs if name in job.nodes]
-        room["in", name]["out", name] = left(limits.get(name, math.inf), cuts)
-    for arc in problem.arcs:
-        capacity = left(arc.capacity, [job.reduction for job in jobs if arc.id in job.arcs])
-        room["out", arc.tail]["in", arc.head] += capacity
-        if arc.two_way:
-            room["out", arc.head]["in", arc.tail] += capacity
-    for name in problem.sources:
-        room["s"]["in", name] = math.inf
-    for name in problem.sinks:
-        room["out", name]["t"] = math.inf
-    total = 0
-    while True:
-        before, queue = {"s": None}, deque(["s"])
-        while queue:
-            node = queue.popleft()
-            for other, spare in room[node].items():
-                if spare > 0 and other not in before:
-                    before[other] = node
-                    queue.append(other)
-        if "t" not in before:
-            return total
-        path = ["t"]
-        while before[path[-1]] is not None:
-            path.append(before[path[-1]])
-        amount = min(room[tail][head] for head, tail in itertools.pairwise(path))
-        assert amount != math.inf, "the flow is unbounded"
-        for head, tail in itertools.pairwise(path):
-            room[tail][head] -= amount
-            room[head][tail] += amount
-        total += amount
+    """What is delivered in a period while `jobs` run, in a problem with no stock."""
+    return best_flows(problem, {period: jobs}).delivered[0]
 
 
 def flows(problem, starts):
-    return [flow(problem, running(problem, starts, t), t) for t in range(1, problem.horizon + 1)]
+    return value(problem, starts).flows
 
 
-def allowed_starts(problem, job):
-    last = min(job.latest_start or problem.horizon, problem.horizon - job.duration + 1)
-    return range(job.earliest_start or 1, last + 1)
+def optimum(problem, max_moves=None, floor=0, values=None):
+    """The best objective over all plans, or None when no plan keeps the rules and the minimums."""
+    values = values or Values(problem)
+    worths = (values.of(starts, floor) for starts in plans(values.problem, max_moves))
+    return max((worth.objective for worth in worths if not worth.shortfall), default=None)
 
 
-def keeps_rules(problem, starts, max_moves=None):
-    duration = {job.id: job.duration for job in problem.jobs}
-    for job in problem.jobs:
-        if starts[job.id] not in allowed_starts(problem, job):
-            return False
-        if any(starts[other] + duration[other] > starts[job.id] for other in job.after):
-            return False
-    if any(len({starts[name] for name in group}) > 1 for group in problem.together):
-        return False
-    moved = sum(job.planned_start not in (None, starts[job.id]) for job in problem.jobs)
-    if max_moves is not None and moved > max_moves:
-        return False
-    for period in range(1, problem.horizon + 1):
-        jobs = running(problem, starts, period)
-        if problem.max_jobs is not None and len(jobs) > at(problem.max_jobs, period):
-            return False
-        for name, limit in problem.resources.items():
-            if sum(at(job.uses.get(name, 0), period) for job in jobs) > at(limit, period):
-                return False
-        if any(sum(job.id in group for job in jobs) > 1 for group in problem.apart):
-            return False
-    return True
-
-
-def optimum(problem, max_moves=None):
-    """The best throughput over all plans, or None when no plan keeps the rules."""
-    known, best = {}, None
-    for choice in itertools.product(*(allowed_starts(problem, job) for job in problem.jobs)):
-        starts = {job.id: start for job, start in zip(problem.jobs, choice, strict=True)}
-        if not keeps_rules(problem, starts, max_moves):
-            continue
-        total = 0
-        for period in range(1, problem.horizon + 1):
-            jobs = running(problem, starts, period)
-            key = (period, *(job.id for job in jobs))
-            if key not in known:
-                known[key] = flow(problem, jobs, period)
-            total += known[key]
-        best = total if best is None else max(best, total)
-    return best
+def best_level(problem, max_moves=None, values=None):
+    """The largest worst period that any plan can keep, or None. `optimum(floor=...)` then gives the rest."""
+    values, best = values or Values(problem), -math.inf
+    for starts in plans(values.problem, max_moves):
+        if not values.of(starts, max(best, 0)).shortfall:
+            best = values.level(starts)
+    return None if best < 0 else best

@@ -8,6 +8,8 @@ from shutplan.model.problem import Arc, Job, Problem
 PLAN = {"tamping": 3, "belt": 3, "boom": 4}
 """The best plan with two crews. Its flows are 10, 10, 0, 0, 10, 10."""
 
+HOSTILE = "</script><img src=x onerror=alert(1)><!-- {{ 7*7 }} &amp; \"'"
+
 
 def port(crew=2):
     """With one crew the best throughput is 32, with two 40, and a third is worth nothing."""

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from shutplan import Arc, InputError, Job, Node, Problem, analyse, check, solve
-from shutplan.flow import unrounded
+from shutplan.methods import true_optimum
 from tests.support import oracle
 
 
@@ -68,7 +68,7 @@ def test_a_small_problem_with_a_spreadsheets_thirds_is_proved_for_the_true_numbe
 
 
 def test_an_optimum_of_rounded_numbers_alone_is_not_called_optimal(monkeypatch):
-    monkeypatch.setattr(unrounded, "_STEPS", 0)
+    monkeypatch.setattr(true_optimum, "_MOST_TASKS", 0)
     result = solve(THIRDS)
     assert result.status == "feasible"
     assert result.throughput <= float(oracle.optimum(THIRDS)) <= result.bound

@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -14,6 +13,7 @@ import pytest
 import shutplan
 from shutplan.generate.benchmark import NETWORKS, benchmark
 from shutplan.generate.networks import mesh
+from tests.support.processes import eventually, has_ended
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -29,21 +29,6 @@ def hard_file(hard, tmp_path_factory):
     path = tmp_path_factory.mktemp("hard") / "problem.json"
     shutplan.write(hard, path)
     return path
-
-
-def eventually(condition, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return found
-
-
-def gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.fixture
@@ -77,13 +62,32 @@ def test_a_signal_prints_and_writes_the_best_plan(number, method, solving, hard,
     assert json.loads((tmp_path / "plan.json").read_text())["starts"] == result["starts"]
     checked = shutplan.check(hard, result["starts"])
     assert (checked.feasible, checked.throughput) == (True, result["throughput"])
-    assert eventually(lambda: all(map(gone, workers)), 30)
+    assert eventually(lambda: all(map(has_ended, workers)), 30)
 
 
 def test_a_killed_command_leaves_no_worker(solving):
     process, workers = solving("mip")
     process.kill()
-    assert eventually(lambda: all(map(gone, workers)), 30)
+    assert eventually(lambda: all(map(has_ended, workers)), 30)
+
+
+MATCHING = """
+import numpy
+from shutplan.methods.paper.blossom import best_pairs_until
+
+best_pairs_until(numpy.random.default_rng(1).integers(0, 10**9, (1500, 1500)), 700, lambda: False)
+"""
+
+
+def test_a_killed_parent_leaves_no_matching():
+    """The matching holds the interpreter lock, so no thread of its process could see the parent go."""
+    with subprocess.Popen([sys.executable, "-c", MATCHING]) as process:
+        try:
+            (worker,) = eventually(psutil.Process(process.pid).children)
+            eventually(lambda: worker.cpu_times().user > 1)
+        finally:
+            process.kill()
+    assert eventually(lambda: has_ended(worker), 2)
 
 
 def test_the_plan_survives_a_crash_of_the_solver(hard):

@@ -2,22 +2,27 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
-from shutplan import methods
-from shutplan.flow.instance import Instance, lower
-from shutplan.flow.maxflow import max_flow, new_flow, set_capacity
+from shutplan.analysis.pictures import Pictures
+from shutplan.analysis.scene import PlacedOutages, Scene
+from shutplan.lowering.instance import Instance, lower
+from shutplan.methods import registry
+from shutplan.methods.paper import ptas, unit_jobs
+from shutplan.methods.paper.sp_tree import sp_tree
 from shutplan.model.errors import InputError
 from shutplan.model.frozen import FrozenMap
 from shutplan.model.problem import Number, Problem
-from shutplan.structured import ptas, unit_jobs
-from shutplan.structured.sp_tree import sp_tree
+from shutplan.solving.check import judge_of
+from shutplan.verify.decimals import plain
+from shutplan.verify.judge import Judge
 
 
 @dataclass(frozen=True, slots=True)
 class Bottleneck:
-    """An arc or node in the minimum cut nearest the source, with no maintenance."""
+    """An arc or node that limits the objective with no maintenance: in the best cut nearest the sources."""
 
     kind: str  # "arc" or "node"
     id: str
@@ -48,6 +53,7 @@ class Inspection:
     methods: Mapping[str, str | None]  # for each, the condition that fails, or None if it applies
     auto: str  # the method that "auto" takes under the default time limit
     bottlenecks: tuple[Bottleneck, ...]
+    no_maintenance_objective: Number | None = None
 
 
 def inspect(problem: Problem, *, epsilon: float = 0.1) -> Inspection:
@@ -56,10 +62,11 @@ def inspect(problem: Problem, *, epsilon: float = 0.1) -> Inspection:
         raise InputError(f"inspect needs a Problem, not a {type(problem).__name__}; see shutplan.read")
     if not 0 < epsilon < 1:
         raise InputError(f"epsilon must be above 0 and below 1, not {epsilon}")
-    instance = lower(problem)
+    instance, judge = lower(problem), judge_of(problem)
     network = instance.network
-    reasons = {name: methods.load(name).why_not(instance) for name in methods.METHODS}
-    reasons["ptas"] = ptas.why_not(instance, epsilon)
+    reasons = {name: registry.why_not(name, instance) for name in registry.METHODS}
+    if not instance.features - getattr(ptas, "FEATURES", frozenset()):
+        reasons["ptas"] = ptas.why_not(instance, epsilon)
     closed = np.zeros(len(network.assets), np.bool_)
     closed[instance.outages.arc[unit_jobs.outage_capacities(instance) == 0]] = True
     steady = not network.levels.stride[: len(network.assets)].any()
@@ -68,9 +75,9 @@ def inspect(problem: Problem, *, epsilon: float = 0.1) -> Inspection:
     return Inspection(
         len({end for arc in problem.arcs for end in (arc.tail, arc.head)}),
         len(problem.arcs),
-        len(problem.jobs),
+        len(judge.problem.jobs),
         problem.horizon,
-        network.scale.to_number(int(instance.free_flows.sum())),
+        judge.free.number("throughput"),
         unit_jobs.why_not_unit_jobs(instance),
         series_parallel,
         all(_balanced(instance, period) for period in range(1 if steady else problem.horizon)),
@@ -79,8 +86,9 @@ def inspect(problem: Problem, *, epsilon: float = 0.1) -> Inspection:
         len(network.graph.first_link) - 1 == 3,
         _complexity(instance, reasons, series_parallel, unit),
         FrozenMap(reasons),
-        methods.choose(instance),
-        _bottlenecks(instance, steady),
+        registry.choose(instance),
+        _bottlenecks(judge),
+        judge.free.number("objective"),
     )
 
 
@@ -131,24 +139,17 @@ def _complexity(
     return hardness
 
 
-def _bottlenecks(instance: Instance, steady: bool) -> tuple[Bottleneck, ...]:
-    network = instance.network
-    graph, repeats = network.graph, instance.horizon if steady else 1
-    periods, carried = np.zeros((2, len(network.assets)), np.int64)
-    flow = new_flow(graph, network.capacities(0))
-    for period in range(instance.horizon // repeats):
-        capacity = network.capacities(period)
-        for arc in np.flatnonzero(capacity != flow.capacity).tolist():
-            set_capacity(graph, flow, arc, int(capacity[arc]))
-        max_flow(graph, flow)
-        cut = (flow.depth[graph.tail] >= 0) & (flow.depth[graph.head] < 0)
-        periods[cut] += repeats
-        carried[cut] += repeats * capacity[cut]
-    totals: dict[tuple[str, str], tuple[int, int]] = {}
-    for arc in np.flatnonzero(periods).tolist():
-        count, amount = totals.get(network.assets[arc][:2], (0, 0))
-        totals[network.assets[arc][:2]] = count + int(periods[arc]), amount + int(carried[arc])
-    ranked = sorted(totals.items(), key=lambda item: -item[1][1])
+def _bottlenecks(judge: Judge) -> tuple[Bottleneck, ...]:
+    pictures, nothing = Pictures(judge), PlacedOutages.of(judge, [])
+    scene = Scene(judge, nothing, np.zeros(0, np.bool_) if judge.network.stores else None)
+    for begin, end, *_ in [(0, 1)] if scene.whole else scene.stretches(0, judge.problem.horizon):
+        pictures.take(scene, scene.cut()[0], begin, end - begin)
+    periods, carried = np.zeros(len(pictures.assets), np.int64), np.zeros(len(pictures.assets))
+    for begin, end, flows, in_cut in pictures:
+        periods[in_cut] += end - begin
+        carried[in_cut] += np.abs(flows[in_cut]) * (end - begin)
+    ranked = sorted(np.flatnonzero(periods).tolist(), key=lambda asset: -carried[asset])
     return tuple(
-        Bottleneck(*asset, count, network.scale.to_number(amount)) for asset, (count, amount) in ranked
+        Bottleneck(*pictures.assets[asset], int(periods[asset]), plain(Fraction(f"{carried[asset]:.13g}")))
+        for asset in ranked
     )

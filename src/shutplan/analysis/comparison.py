@@ -46,8 +46,23 @@ class Variant:
 
     @property
     def bound(self) -> Number | None:
-        """What no plan can exceed."""
+        """The objective that no plan can exceed."""
         return None if self.result is None else self.result.bound
+
+    @property
+    def objective(self) -> Number | None:
+        """What the best plan found is worth."""
+        return None if self.result is None else self.result.objective
+
+    @property
+    def reach(self) -> tuple[Number, Number] | None:
+        """The comparison's measure of the best plan found, and its bound. None without a plan."""
+        result = self.result
+        if result is None or result.objective is None or result.bound is None:
+            return None
+        if result.worst_period is not None and result.worst_period_bound is not None:
+            return result.worst_period, result.worst_period_bound
+        return result.objective, result.bound
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +73,17 @@ class Comparison:
     variants: tuple[Variant, ...]
     current: Number | None = None  # the value that the problem itself gives
     name: str | None = None
+    unit: str | None = None  # of flow, so not of the measure "objective"
+
+    @property
+    def measure(self) -> str:
+        """What the steps compare: "throughput", "objective" where things have prices, or "worst period"."""
+        results = [variant.result for variant in self.variants if variant.result is not None]
+        if any(result.worst_period_bound is not None for result in results):
+            return "worst period"
+        return (
+            "objective" if any(result.objective != result.throughput for result in results) else "throughput"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The comparison as JSON values, with "inf" for no limit."""
@@ -66,31 +92,34 @@ class Comparison:
                 "value": "inf" if variant.value == math.inf else variant.value,
                 "status": variant.status,
                 "throughput": variant.throughput,
+                "objective": variant.objective,
                 "bound": variant.bound,
+                "worst_period": variant.result and variant.result.worst_period,
+                "worst_period_bound": variant.result and variant.result.worst_period_bound,
                 "step": variant.step and {**dataclasses.asdict(variant.step), "real": variant.step.real},
                 "starts": variant.result and dict(variant.result.starts),
                 "error": variant.error,
             }
             for variant in self.variants
         ]
-        return {"limit": self.limit, "variants": variants}
+        return {"limit": self.limit, "measure": self.measure, "unit": self.unit, "variants": variants}
 
 
 def comparison_of(
-    limit: str, variants: Iterable[Variant], current: Number | None, name: str | None
+    limit: str, variants: Iterable[Variant], current: Number | None, name: str | None, unit: str | None = None
 ) -> Comparison:
     """Work out the steps between variants, which come in rising order."""
     rows = []
     below: tuple[Number, Number, Number] | None = None
     for variant in variants:
-        throughput, bound = variant.throughput, variant.bound
-        if throughput is not None and bound is not None:
+        if variant.reach is not None:
+            found, bound = variant.reach
             if below is not None:
-                value, lower_throughput, lower_bound = below
-                gain = difference(throughput, lower_throughput) or 0
-                at_least = max(0, difference(throughput, lower_bound) or 0)
-                step = Step(value, gain, at_least, difference(bound, lower_throughput) or 0)
+                value, lower_found, lower_bound = below
+                gain = difference(found, lower_found) or 0
+                at_least = max(0, difference(found, lower_bound) or 0)
+                step = Step(value, gain, at_least, difference(bound, lower_found) or 0)
                 variant = dataclasses.replace(variant, step=step)
-            below = variant.value, throughput, bound
+            below = variant.value, found, bound
         rows.append(variant)
-    return Comparison(limit, tuple(rows), current, name)
+    return Comparison(limit, tuple(rows), current, name, unit)

@@ -1,77 +1,121 @@
-"""Where a plan loses flow: on which assets, through which jobs, and how jobs change each other's cost."""
+"""Where a plan loses: on which assets, through which jobs, and how jobs change each other's cost."""
 
-from collections import Counter
+import functools
+import itertools
+from collections.abc import Callable, Iterable, Sequence
 
-import numpy as np
-
-from shutplan.analysis.probe import Probe, Stretch
-from shutplan.flow.compiled import Ints
-
-# Pairs grow with the square of the jobs that run at once.
-_MOST_PARTNERS = 32
+from shutplan.analysis.account import LossAccount, TimeAllowed
+from shutplan.analysis.scene import Choke, PlacedOutages, Scene
+from shutplan.analysis.tuning import MOST_PARTNERS, TIME_FOR_COSTS, TIME_FOR_PARTNERS, WORK_FOR_PAIRS
+from shutplan.verify.judge import Judge
 
 
-class Losses:
-    """Totals over a plan, in the network's units, by asset and by job."""
+class FewOutages:
+    """The worth of the flows while only a few outages are on, remembered until `forget`."""
 
-    def __init__(self, probe: Probe, starts: Ints) -> None:
-        self._probe = probe
-        self.bottleneck = np.zeros(len(probe.assets), np.int64)  # periods in the cut
-        self.asset_loss = np.zeros(len(probe.assets))
-        self.cost = [0] * len(starts)
-        self.alone = [0] * len(starts)
-        # By job: the other jobs that lower its cost, or raise it, and by how much.
-        self.behind: list[Counter[int]] = [Counter() for _ in starts]
-        self.worsened: list[Counter[int]] = [Counter() for _ in starts]
-        for stretch in probe.stretches(starts):
-            self._add(stretch)
+    def __init__(self, scene: Scene, kinds: Sequence[int]) -> None:
+        """PlacedOutages of the same kind close the same things."""
+        self.scene, self._kinds = scene, kinds
+        self._known: dict[frozenset[int], int] = {}
 
-    def _add(self, stretch: Stretch) -> None:
-        probe, jobs, length = self._probe, stretch.jobs, stretch.end - stretch.begin
-        free, flow = probe.flow_of_few(), probe.flow(jobs)
-        cut = probe.cut()
-        self.bottleneck[np.unique(probe.asset_of[cut])] += length
-        if flow == free:
-            return
-        taken = np.minimum(probe.capacities() - probe.capacities(jobs), free - flow)[cut].astype(float)
-        np.add.at(self.asset_loss, probe.asset_of[cut], taken / taken.sum() * float((free - flow) * length))
+    def __call__(self, *outages: int) -> int:
+        key = frozenset(map(self._kinds.__getitem__, outages))
+        if key not in self._known:
+            self._known[key] = self.scene.flip(outages)
+            self.scene.undo(outages)
+        return self._known[key]
 
-        on_cut = probe.touching(jobs, cut).tolist()
-        alone = {job: free - probe.flow_of_few(job) for job in probe.may_cost_alone(jobs).tolist()}
-        costly = sorted((job for job in alone if alone[job]), key=lambda job: -alone[job])
-        # Dropping a job that is not on the cut leaves the cut, and so the flow, as it is.
-        for job, is_on_cut in (dict.fromkeys(costly, False) | dict.fromkeys(on_cut, True)).items():
-            others = jobs[jobs != job] if is_on_cut else jobs
-            cost = probe.flow(others) - flow if is_on_cut else 0
-            change = cost - alone.get(job, 0)
-            self.cost[job] += cost * length
-            self.alone[job] += alone.get(job, 0) * length
-            if change < 0:
-                cover = probe.touching(others, probe.cut()).tolist() if is_on_cut else on_cut
-                self.behind[job].update(self._partners(job, change, costly, cover, length))
-            elif change > 0:
-                self.worsened[job].update(self._partners(job, change, on_cut, on_cut, length))
+    def forget(self, period: int) -> None:
+        """Go on to a period with other capacities or prices."""
+        self.scene.move_to(period)
+        self.scene.remember()
+        self._known = {}
 
-    def _partners(
-        self, job: int, change: int, suspects: list[int], group: list[int], length: int
+    def partners(
+        self, job: int, change: int, suspects: Sequence[int], group: Callable[[], Iterable[int]]
     ) -> dict[int, int]:
         """The jobs that change a job's cost from what it is alone, each with its part in the change.
 
         These are the suspects that do so singly. If none does, `group`, the jobs on the deciding cut, do so
         together, and it is thinned until all are needed.
         """
-        probe = self._probe
-        alone = probe.flow_of_few() - probe.flow_of_few(job)
+        alone = self() - self(job)
 
         def effect(*others: int) -> int:
-            shift = probe.flow_of_few(*others) - probe.flow_of_few(job, *others) - alone
-            return min(shift if change > 0 else -shift, abs(change)) * length
+            shift = self(*others) - self(job, *others) - alone
+            return min(shift if change > 0 else -shift, abs(change))
 
-        singles = {other: effect(other) for other in suspects[: _MOST_PARTNERS + 1] if other != job}
+        singles = {other: effect(other) for other in suspects[: MOST_PARTNERS + 1] if other != job}
         if found := {other: part for other, part in singles.items() if part > 0}:
             return found
-        needed = [other for other in group if other != job]
-        for other in needed.copy() if len(needed) <= _MOST_PARTNERS else ():
+        needed = [other for other in group() if other != job]
+        for other in needed.copy() if len(needed) <= MOST_PARTNERS else ():
             if effect(*(kept for kept in needed if kept != other)) > 0:
                 needed.remove(other)
-        return dict.fromkeys(needed[:_MOST_PARTNERS], abs(change) * length)
+        return dict.fromkeys(needed[:MOST_PARTNERS], abs(change))
+
+
+class PeriodLosses:
+    """The losses of a plan with the stores shut, over some periods. Outages are numbered as the jobs."""
+
+    def __init__(self, judge: Judge, outages: PlacedOutages, time: TimeAllowed) -> None:
+        network, kinds = judge.network, dict[tuple[int, ...], int]()
+        closures = itertools.pairwise(network.first_closure)
+        keys = ((*network.closed_limit[a:b], *network.closed_level[a:b]) for a, b in closures)
+        # One flow stays near the whole plan and one near no maintenance, so that repairs are short.
+        self._busy = Scene(judge, outages)
+        self._few = FewOutages(Scene(judge, outages), [kinds.setdefault(key, len(kinds)) for key in keys])
+        self._account, self._time = LossAccount(judge), time
+        self._exhaustive = outages.size * len(network.ends) <= WORK_FOR_PAIRS
+
+    def account(self, first: int, last: int, partners: bool = True) -> LossAccount:
+        """Go through the periods from `first` up to `last`."""
+        account, busy, few = self._account, self._busy, self._few
+        alone: dict[int, int] = {}
+        for begin, end, running, renewed in busy.stretches(first, last):
+            if renewed:
+                few.forget(begin)
+                alone = {}
+            cut, chokes = busy.cut()
+            account.pictures.take(busy, cut, begin, end - begin)
+            account.bottleneck[cut] += end - begin
+            if not (loss := few() - busy.worth):
+                continue
+            account.spread(loss, chokes, end - begin)
+            if not self._time.within(TIME_FOR_COSTS):
+                account.unpriced |= running
+                continue
+            alone.update((job, few() - few(job)) for job in running.difference(alone))
+            costly = sorted((job for job in running if alone[job]), key=lambda job: (-alone[job], job))
+            pace = (1 + 3 * (end - first) / (last - first)) / 4  # partners must leave time for later costs
+            search = partners and self._time.within(TIME_FOR_PARTNERS * pace)
+            self._add_costs(end - begin, {job: alone[job] for job in costly}, chokes, search)
+        return account
+
+    def _add_costs(self, periods: int, alone: dict[int, int], chokes: list[Choke], search: bool) -> None:
+        account, busy = self._account, self._busy
+        on_cut = sorted({choke.outage for choke in chokes})
+        busy.remember()
+        # Dropping a job that is not on the cut leaves the cut, and so the flow, as it is.
+        costs = dict(zip(on_cut, busy.gains(on_cut), strict=True))
+        for job, cost in (dict.fromkeys(alone, 0) | costs).items():
+            account.cost[job] += cost * periods
+            account.alone[job] += alone.get(job, 0) * periods
+            if search and (change := cost - alone.get(job, 0)):
+                partners = (account.behind if change < 0 else account.worsened)[job]
+                group = (
+                    functools.partial(self._cut_without, job) if job in costs and change < 0 else on_cut.copy
+                )
+                found = {}
+                if self._exhaustive:
+                    found = self._few.partners(job, change, list(alone) if change < 0 else on_cut, group)
+                elif not partners:
+                    found = {other: abs(change) for other in group()[: MOST_PARTNERS + 1] if other != job}
+                for other, part in found.items():
+                    partners[other] += part * periods
+
+    def _cut_without(self, job: int) -> list[int]:
+        self._busy.flip([job])
+        others = sorted({choke.outage for choke in self._busy.cut()[1]})
+        self._busy.undo([job])
+        return others

@@ -1,63 +1,53 @@
 """A plan explained: its flows, its bottlenecks and what each job costs."""
 
+import functools
 import itertools
-import math
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from fractions import Fraction
 
-from shutplan.analysis.losses import Losses
-from shutplan.analysis.probe import Probe
-from shutplan.flow.check import broken_rules, plan_flows, unrounded_if_cheap, whole_starts
-from shutplan.flow.compiled import Ints, ints
-from shutplan.flow.network import Network, lower_network
-from shutplan.flow.periods import ABSENT
-from shutplan.flow.scaling import Exact, exact
+from shutplan.analysis.account import LossAccount, TimeAllowed
+from shutplan.analysis.losses import PeriodLosses
+from shutplan.analysis.moves import best_moves
+from shutplan.analysis.options import each_skipped
+from shutplan.analysis.pictures import Pictures
+from shutplan.analysis.scene import PlacedOutages
+from shutplan.analysis.shares import apportion, shutdowns_of
+from shutplan.analysis.stock import losses_with_stock, store_summaries
+from shutplan.analysis.summaries import (
+    AssetFlow,
+    AssetSummary,
+    JobSummary,
+    MoveGroup,
+    Shutdown,
+    SkippedJob,
+    StoreSummary,
+)
+from shutplan.analysis.timetable import jobs_running, placed_jobs, resource_use
+from shutplan.analysis.trials import money_unit
+from shutplan.analysis.tuning import WORK_FOR_THREADS
 from shutplan.model.errors import InputError
-from shutplan.model.frozen import FrozenMap
-from shutplan.model.problem import Job, Number, Problem
-from shutplan.model.result import Result, Violation
-
-
-@dataclass(frozen=True, slots=True)
-class AssetSummary:
-    """How much an arc or a node limits the flow over the horizon."""
-
-    kind: str  # "arc" or "node"
-    id: str
-    bottleneck_periods: int
-    loss: float  # its share of the loss to maintenance; the shares add up to the whole
-
-
-@dataclass(frozen=True, slots=True)
-class JobSummary:
-    """What a job costs where it stands."""
-
-    id: str
-    start: int | None  # None when the plan leaves it out
-    cost: Number  # the throughput that dropping this job, and moving no other, would bring back
-    cost_alone: Number  # the throughput that it would take if it were the only job
-    hides_behind: tuple[str, ...]  # the jobs that make it cheaper than that, the most important first
-    worsened_by: tuple[str, ...]  # the jobs that make it dearer, such as one on its standby
-
-
-@dataclass(frozen=True, slots=True)
-class AssetFlow:
-    """An arc or a node in one period."""
-
-    kind: str
-    id: str
-    flow: float  # negative where a two-way arc runs backwards
-    bottleneck: bool
-    jobs: tuple[str, ...]
+from shutplan.model.frozen import EMPTY
+from shutplan.model.problem import Number, Problem
+from shutplan.model.result import Money, Result, Violation
+from shutplan.runtime.clock import Clock
+from shutplan.runtime.compiled import Flags, Floats
+from shutplan.solving.check import judge_of
+from shutplan.verify.decimals import Exact, plain
+from shutplan.verify.judge import Judge
+from shutplan.verify.plans import Starts, planned_starts, whole_starts
+from shutplan.verify.valuation import ByNode, Valuation, costs_of
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """What a plan means. Tuples by period begin with period 1."""
+    """What a plan means. Tuples by period begin with period 1, and `planned` speaks of today's plan."""
 
     throughput: Number
     no_maintenance: Number
-    loss: Number
+    loss: Number  # of objective, against no maintenance
     planned_throughput: Number | None  # with each job that has a planned start put back there
     flows: tuple[Number, ...]
     no_maintenance_flows: tuple[Number, ...]
@@ -65,105 +55,197 @@ class Analysis:
     jobs_running: tuple[Number, ...]
     resource_use: Mapping[str, tuple[Number, ...]]
     assets: tuple[AssetSummary, ...]  # the most frequent bottleneck first
-    jobs: tuple[JobSummary, ...]  # in the problem's order
+    jobs: tuple[JobSummary, ...]  # in the problem's order, with each occurrence of a recurring job
     violations: tuple[Violation, ...]
-    _problem: Problem = field(repr=False, compare=False)
-    _network: Network = field(repr=False, compare=False)
+    notes: tuple[str, ...]
+    objective: Number
+    no_maintenance_objective: Number
+    planned_objective: Number | None
+    worst_period: Number
+    money: Money
+    planned_money: Money | None
+    worth: tuple[Number, ...]  # what each period earns, less what it pays for supply
+    no_maintenance_worth: tuple[Number, ...]
+    deliveries: ByNode
+    planned_deliveries: ByNode
+    stock: ByNode
+    planned_stock: ByNode
+    stores: tuple[StoreSummary, ...]
+    shutdowns: tuple[Shutdown, ...]  # in order of time
+    moves: tuple[MoveGroup, ...]  # the best first; their gains add up to that over today's plan
+    skipped: tuple[SkippedJob, ...]
+    complete: bool  # False if time ran out before all costs, partners, moves and skipped jobs were done
+    _judge: Judge = field(repr=False, compare=False)
+    _pictures: Pictures = field(repr=False, compare=False)
 
     def period(self, period: int) -> tuple[AssetFlow, ...]:
-        """Each asset in one period: one of the maximum flows, the bottleneck cut and the jobs at work."""
-        if not 1 <= period <= self._problem.horizon:
-            raise InputError(f"period {period} is outside the horizon, 1 to {self._problem.horizon}")
-        probe, starts = probe_of(self)
-        probe.move_to(period - 1)
-        running = probe.running(starts, period - 1)
+        """Each asset in one period: one of the best flows, the bottlenecks and the jobs that hold it out."""
+        judge = self._judge
+        if not 1 <= period <= judge.problem.horizon:
+            raise InputError(f"period {period} is outside the horizon, 1 to {judge.problem.horizon}")
         at_work: dict[tuple[str, str], dict[str, None]] = {}
-        for job in (self._problem.jobs[number] for number in running.tolist()):
-            for kind, names in (("arc", job.arcs), ("node", job.nodes)):
-                for name in names:
-                    at_work.setdefault((kind, name), {})[job.id] = None
-        flows, in_cut = probe.picture(running)
+        for job, start in placed_jobs(judge, {job.id: job.start for job in self.jobs}):
+            if any(first <= period < end for first, end in judge.timing.out(job, start)):
+                for kind, names in (("arc", job.arcs), ("node", job.nodes)):
+                    for name in names:
+                        at_work.setdefault((kind, name), {})[job.id] = None
+        flows, in_cut = self._pictures.at(period - 1)
         return tuple(
-            AssetFlow(asset.kind, asset.id, flow, limits, tuple(at_work.get((asset.kind, asset.id), ())))
-            for asset, flow, limits in zip(probe.assets, flows.tolist(), in_cut.tolist(), strict=True)
+            AssetFlow(*asset, flow, limits, tuple(at_work.get(asset, ())))
+            for asset, flow, limits in zip(
+                self._pictures.assets, flows.tolist(), in_cut.tolist(), strict=True
+            )
         )
 
+    def pictures(self) -> Iterator[tuple[int, int, Floats, Flags]]:
+        """The flows and bottlenecks of all periods, as arrays, for runs of periods counted from 0."""
+        return iter(self._pictures)
 
-def analyse(problem: Problem, plan: Result | Mapping[str, int]) -> Analysis:
-    """Explain a result's plan, or any starts by job. The plan may break rules."""
+
+def analyse(problem: Problem, plan: Result | Starts, *, time_limit: float | None = None) -> Analysis:
+    """Explain a result's plan, or any starts by job. The plan may break rules.
+
+    After `time_limit` seconds, compilation aside, only totals, bottlenecks and shares are worked out.
+    """
     if isinstance(plan, Result) and plan.throughput is None:
         raise InputError(f"there is no plan to analyse: the result is {plan.status}")
+    with Clock() as clock:
+        return _analysed(problem, plan, TimeAllowed(clock, time_limit))
+
+
+def _analysed(problem: Problem, plan: Result | Starts, time: TimeAllowed) -> Analysis:
     starts = whole_starts(plan)
-    network = lower_network(problem)
-    today = {job.id: job.planned_start for job in problem.jobs if job.planned_start is not None}
-    plans = [starts, {}, starts | today]
-    in_units = [plan_flows(problem, network, each) for each in plans]
-    scale, (flows, free, planned) = unrounded_if_cheap(problem, network, plans, in_units)
-    number = scale.to_number
-
-    probe = Probe(problem, network)
-    losses = Losses(probe, _from_zero(problem, (starts.get(job.id) for job in problem.jobs)))
-    assets = [
-        AssetSummary(asset.kind, asset.id, periods, loss * float(network.scale.unit))
-        for asset, periods, loss in zip(
-            probe.assets, losses.bottleneck.tolist(), losses.asset_loss.tolist(), strict=True
-        )
-    ]
-    jobs = [
-        JobSummary(
-            job.id,
-            starts.get(job.id),
-            network.scale.to_number(losses.cost[index]),
-            network.scale.to_number(losses.alone[index]),
-            tuple(problem.jobs[other].id for other, _ in losses.behind[index].most_common()),
-            tuple(problem.jobs[other].id for other, _ in losses.worsened[index].most_common()),
-        )
-        for index, job in enumerate(problem.jobs)
-    ]
-    users: dict[str, list[tuple[Job, Number]]] = {name: [] for name in problem.resources}
-    for job in problem.jobs:
-        for name, amount in job.uses.items():
-            users[name].append((job, amount))
+    judge = _judge_for(problem, plan)
+    today = starts | planned if (planned := planned_starts(judge.problem)) else None
+    valued, before, account = _flows_and_losses(judge, starts, today, time)
+    free, checked, pictures = judge.free, judge.check(starts, valued=valued), account.pictures
+    jobs, shares = _job_summaries(judge, starts, valued, account)
+    moves: tuple[MoveGroup, ...] = ()
+    if today is not None and before is not None:
+        gain = valued.objective - before.objective
+        moves = best_moves(judge, today, starts, gain, _promise(judge, today, jobs), time.within)
+    skipped = tuple(itertools.takewhile(lambda _: time.within(), each_skipped(judge, starts)))
     return Analysis(
-        number(sum(flows)),
-        number(sum(free)),
-        number(sum(free) - sum(flows)),
-        number(sum(planned)) if today else None,
-        tuple(map(number, flows)),
-        tuple(map(number, free)),
-        tuple(map(number, planned)) if today else (),
-        _use(problem, starts, ((job, 1) for job in problem.jobs)),
-        FrozenMap({name: _use(problem, starts, held) for name, held in users.items()}),
-        tuple(sorted(assets, key=lambda asset: (-asset.bottleneck_periods, -asset.loss))),
-        tuple(jobs),
-        broken_rules(problem, starts),
-        problem,
-        network,
+        throughput=checked.throughput,
+        no_maintenance=checked.no_maintenance,
+        loss=plain(free.objective - valued.objective),
+        planned_throughput=before.number("throughput") if before else None,
+        flows=valued.flows,
+        no_maintenance_flows=free.flows,
+        planned_flows=before.flows if before else (),
+        jobs_running=jobs_running(judge, starts),
+        resource_use=resource_use(judge, starts),
+        assets=_asset_summaries(judge, pictures, account),
+        jobs=jobs,
+        violations=checked.violations,
+        notes=checked.notes,
+        objective=valued.number("objective"),
+        no_maintenance_objective=free.number("objective"),
+        planned_objective=before.number("objective") if before else None,
+        worst_period=valued.number("worst_period"),
+        money=valued.money,
+        planned_money=before.money if before else None,
+        worth=valued.worth,
+        no_maintenance_worth=free.worth,
+        deliveries=valued.deliveries,
+        planned_deliveries=before.deliveries if before else EMPTY,
+        stock=valued.stock,
+        planned_stock=before.stock if before else EMPTY,
+        stores=store_summaries(judge, valued, account),
+        shutdowns=shutdowns_of(judge, jobs, shares),
+        moves=moves,
+        skipped=skipped,
+        complete=time.complete,
+        _judge=judge,
+        _pictures=pictures,
     )
 
 
-def probe_of(analysis: Analysis) -> tuple[Probe, Ints]:
-    """A fresh probe for an analysed plan, and that plan's starts as the probe takes them."""
-    problem = analysis._problem
-    return Probe(problem, analysis._network), _from_zero(problem, (job.start for job in analysis.jobs))
+def _judge_for(problem: Problem, plan: Result | Starts) -> Judge:
+    """A result that holds its worst period at some level is explained with that level held."""
+    if isinstance(plan, Result) and plan.worst_period and plan.worst_period_bound is not None:
+        level = Fraction(str(plan.worst_period))
+        simple = level.limit_denominator(10**6)  # stock can spread a shortage into thirds
+        judge = judge_of(problem, simple if float(simple) == plan.worst_period else level)
+        if judge.value(plan.starts).keeps_minimums:
+            return judge
+    return judge_of(problem)
 
 
-def _from_zero(problem: Problem, starts: Iterable[int | None]) -> Ints:
-    return ints(
-        [ABSENT if start is None else min(max(start - 1, ABSENT), problem.horizon) for start in starts]
+def _flows_and_losses(
+    judge: Judge, starts: Starts, today: Starts | None, time: TimeAllowed
+) -> tuple[Valuation, Valuation | None, LossAccount]:
+    """The plan's flows, today's, and the plan's losses."""
+    jobs, horizon = judge.problem.jobs, judge.problem.horizon
+    outages = PlacedOutages.of(judge, [(number, starts.get(job.id)) for number, job in enumerate(jobs)])
+    halves = horizon > 1 and len(jobs) * len(judge.network.ends) >= WORK_FOR_THREADS
+    with ThreadPoolExecutor(1 + halves) as pool:
+        try:
+            valued = pool.submit(judge.value, starts, by_node=True)
+            before = pool.submit(judge.value, today, by_node=True) if today and today != starts else valued
+            if judge.network.stores:
+                account = losses_with_stock(judge, outages, valued.result(), time)
+            else:
+                edges = itertools.pairwise([0, horizon // 2, horizon] if halves else [0, horizon])
+                parts = pool.map(lambda part: PeriodLosses(judge, outages, time).account(*part), edges)
+                account = functools.reduce(LossAccount.extend, parts)
+            return valued.result(), before.result() if today else None, account
+        except BaseException:
+            time.end()  # so that Ctrl-C need not wait for the costs
+            raise
+
+
+def _asset_summaries(judge: Judge, pictures: Pictures, account: LossAccount) -> tuple[AssetSummary, ...]:
+    periods, losses = [*account.bottleneck.tolist(), 0], account.limit_loss  # the last for no limit
+    unit = float(money_unit(judge))
+    assets = (
+        AssetSummary(*asset, periods[limit], losses[limit] * unit)
+        for asset, limit in zip(pictures.assets, pictures.limit.tolist(), strict=True)
     )
+    return tuple(sorted(assets, key=lambda asset: (-asset.bottleneck_periods, -asset.loss)))
 
 
-def _use(
-    problem: Problem, starts: Mapping[str, int], held: Iterable[tuple[Job, Number]]
-) -> tuple[Number, ...]:
-    steps: list[Exact] = [0] * (problem.horizon + 1)
-    for job, amount in held:
-        if job.id in starts:
-            begin = max(starts[job.id] - 1, 0)
-            end = min(starts[job.id] - 1 + job.duration, problem.horizon)
-            if begin < end:
-                steps[begin] += exact(amount)
-                steps[end] -= exact(amount)
-    totals = itertools.accumulate(steps[:-1])
-    return tuple(int(total) if total == math.floor(total) else float(total) for total in totals)
+def _job_summaries(
+    judge: Judge, starts: Starts, valued: Valuation, account: LossAccount
+) -> tuple[tuple[JobSummary, ...], list[Exact]]:
+    """Each job's row, and its exact share."""
+    problem, timing, free, unit = judge.problem, judge.timing, judge.free, money_unit(judge)
+    lost = free.objective - (valued.earned - valued.supply)
+    shares = apportion(lost, [account.share[job] * float(unit) for job in range(len(problem.jobs))])
+
+    @functools.cache
+    def amount(units: int, paid: Exact) -> Number:
+        return plain(units * unit + paid)
+
+    def names(partners: Counter[int] | None) -> tuple[str, ...]:
+        return tuple(problem.jobs[other].id for other, _ in partners.most_common()) if partners else ()
+
+    rows = []
+    for number, job in enumerate(problem.jobs):
+        start, priced = starts.get(job.id), number not in account.unpriced
+        paid = sum(costs_of(problem, job, start)) if job.id in starts else 0
+        shares[number] += paid
+        rows.append(
+            JobSummary(
+                job.id,
+                start,
+                amount(account.cost[number], paid) if priced else None,
+                amount(account.alone[number], paid) if priced else None,
+                names(account.behind.get(number)),
+                names(account.worsened.get(number)),
+                None if start is None else timing.finish(job, start) - 1,
+                () if start is None else tuple((first, end - 1) for first, end in timing.worked(job, start)),
+                plain(shares[number]),
+                plain(paid),
+                tuple(account.covered_by.get(number, ())),
+            )
+        )
+    return tuple(rows), shares
+
+
+def _promise(judge: Judge, today: Starts, jobs: tuple[JobSummary, ...]) -> list[float]:
+    """By job, a guess at what its move gains: what it no longer pays, and what it hides behind others."""
+    return [
+        float(sum(costs_of(judge.problem, job, today.get(job.id)))) + (row.cost_alone or 0) - (row.cost or 0)
+        for job, row in zip(judge.problem.jobs, jobs, strict=True)
+    ]

@@ -2,7 +2,6 @@
 
 import contextlib
 import importlib
-import io
 import os
 import sys
 from typing import Annotated, Any
@@ -12,10 +11,22 @@ from typer.core import TyperGroup
 
 import shutplan
 from shutplan.cli import STARTED, console
+from shutplan.cli.options import flattened
 from shutplan.model.errors import InputError, InternalError
-from shutplan.planning.start_up import start_up_quickly
+from shutplan.runtime.start_up import start_up_quickly
 
-COMMANDS = ("solve", "check", "inspect", "example", "convert", "export", "generate", "compare", "batch")
+COMMANDS = (
+    "serve",
+    "solve",
+    "check",
+    "inspect",
+    "example",
+    "convert",
+    "export",
+    "generate",
+    "compare",
+    "batch",
+)
 BAD_INPUT = 2
 INTERNAL_ERROR = 3
 
@@ -56,7 +67,7 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Schedule maintenance outages on a flow network so that the most flow gets through.
+    """Schedule maintenance outages on a flow network so that the most flow, or value, gets through.
 
     Exit codes: 0 a plan, 1 no plan or a broken rule, 2 bad input or usage.
     """
@@ -67,17 +78,15 @@ for _name in COMMANDS:
     if hasattr(_module, "app"):
         app.add_typer(_module.app, name=_name)
     else:
-        app.command(_name)(_module.command)
+        app.command(_name)(flattened(_module.command))
 
 
 def main() -> None:
     """Run the command line as a process of its own."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    console.prepare_streams()
     solving = sys.argv[1:2] == ["solve"]
-    if solving:
-        start_up_quickly()
+    if solving or sys.argv[1:2] == ["serve"]:
+        start_up_quickly(lasting=not solving)
     try:
         app(prog_name="shutplan", obj=STARTED)
     except SystemExit as leaving:

@@ -1,7 +1,9 @@
 """`shutplan batch`."""
 
+import codecs
 import collections
 import itertools
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -15,7 +17,22 @@ if TYPE_CHECKING:
     from shutplan.studies.journal import CaseResult
 
 _INTERRUPTED = 130
-_COLUMNS = ("name", "status", "throughput", "bound", "gap", "method", "seconds", "peak_memory", "message")
+_COLUMNS = (
+    "name",
+    "status",
+    "throughput",
+    "bound",
+    "gap",
+    "method",
+    "seconds",
+    "peak_memory",
+    "message",
+    "objective",
+    "loss_gap",
+    "worst_period",
+    "worst_period_bound",
+    "unit",
+)
 
 Problems = Annotated[
     list[Path] | None,
@@ -35,75 +52,46 @@ Fresh = Annotated[bool, typer.Option("--fresh", help="Solve every case again, wh
 
 def command(
     problems: Problems = None,
+    *,
     case_list: Cases = None,
     results: Results = Path("shutplan-batch.jsonl"),
     fresh: Fresh = False,
-    horizon: options.Horizon = None,
-    max_jobs: options.MaxJobs = None,
-    max_moves: options.MaxMoves = None,
-    method: options.Method = "auto",
-    epsilon: options.Epsilon = 0.1,
-    time_limit: options.TimeLimit = None,
-    work_limit: options.WorkLimit = None,
-    gap: options.Gap = 0.0,
-    seed: options.Seed = 0,
-    threads: studies.Threads = None,
-    workers: studies.Workers = None,
-    scheduler: studies.Scheduler = None,
+    how: options.ReadOptions,
+    solving: options.SolveOptions,
+    pool: options.PoolOptions,
     as_json: options.AsJson = False,
     out: studies.TableFile = None,
-    date_order: options.DateOrder = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Solve many problems, and resume after an interruption.
 
     Limits hold for each problem. Exits 1 unless every problem has a plan.
     """
+    from shutplan.cli.outputs import Output, Outputs
+    from shutplan.formats.inputs import job_files
     from shutplan.studies.batch import Case, batch
     from shutplan.studies.case_list import read_cases
 
-    cases = [Case(str(path), path) for path in dict.fromkeys(problems or ())]
+    cases = [Case(str(path), path) for path in dict.fromkeys(problems or ()) if _is_problem(path)]
     cases += [] if case_list is None else read_cases(case_list)
     if not cases:
         raise InputError("name at least one problem, or give --cases FILE")
-    studies.check_outputs([*(Path(case.problem) for case in cases), case_list], out, results)
+    inputs = [case_list, *(path for case in cases for path in (case.problem, *job_files(case.jobs)))]
+    outputs = Outputs(inputs, Output(out, studies.ensure_table_path), Output(results))
+    if out is not None and outputs.inputs.may_be_read(out) and not _is_ours(out):
+        outputs.spare([out])
     count = itertools.count(1)
 
     def announce(result: "CaseResult") -> None:
-        figures = f", {console.number(result.throughput)}" if result.throughput is not None else ""
+        figures = f", {console.number(result.objective)}" if result.objective is not None else ""
         when = "from an earlier run" if result.reused else f"in {result.seconds:.1f} s"
         console.note(f"[{next(count)}/{len(cases)}] {result.name}: {result.status}{figures} {when}")
 
     try:
-        finished = batch(
-            cases,
-            results,
-            workers=workers,
-            scheduler=scheduler,
-            resume=not fresh,
-            on_result=announce,
-            horizon=horizon,
-            max_jobs=max_jobs,
-            date_order=date_order,
-            decimal=decimal,
-            encoding=encoding,
-            method=method,
-            time_limit=time_limit,
-            work_limit=work_limit,
-            gap=gap,
-            epsilon=epsilon,
-            seed=seed,
-            threads=threads,
-            max_moves=max_moves,
-        )
+        keywords = {**how.keywords(), **solving.keywords(), **pool.keywords()}
+        finished = batch(cases, results, resume=not fresh, on_result=announce, **keywords)
     except KeyboardInterrupt:
         console.note(f"Interrupted. {results} holds what has finished; run the command again to go on.")
         raise typer.Exit(_INTERRUPTED) from None
-    if out is not None:
-        studies.write_table(
-            out, _COLUMNS, ([getattr(result, name) for name in _COLUMNS] for result in finished)
-        )
     if as_json:
         console.print_json({"results": [result.to_dict() for result in finished]})
     else:
@@ -111,16 +99,45 @@ def command(
     for result in finished:
         for line in (result.message or "").splitlines():
             console.note(line if line.startswith(result.name) else f"{result.name}: {line}")
-    if any(result.throughput is None for result in finished):
+    rows = [[getattr(result, name) for name in _COLUMNS] for result in finished]
+    outputs.write([(out, lambda to: studies.write_table(to, _COLUMNS, rows))])
+    if any(result.objective is None for result in finished):
         raise typer.Exit(1)
 
 
+def _is_problem(path: Path) -> bool:
+    """A wildcard also matches lock files, and what an earlier batch wrote."""
+    from shutplan.formats.files import is_clutter
+
+    if is_clutter(path) or _is_ours(path):
+        console.note(f"{path} is no problem, and is passed over.")
+        return False
+    return True
+
+
+def _is_ours(path: Path) -> bool:
+    """Whether a file holds the results or the table of a batch."""
+    from shutplan.studies.journal import HEADER
+
+    if not os.path.isfile(path):
+        return False
+    try:
+        with path.open("rb") as file:
+            opening = file.read(100).removeprefix(codecs.BOM_UTF8)
+    except OSError:
+        return False
+    return opening.startswith((HEADER, ",".join(_COLUMNS[:4]).encode()))
+
+
 def _print_table(results: Sequence["CaseResult"]) -> None:
+    priced = any(result.objective != result.throughput for result in results)
+    lifted = any(result.worst_period_bound is not None for result in results)
     rows = [
         (
             result.name,
             result.status,
-            console.number(result.throughput),
+            *([console.number(result.worst_period)] if lifted else []),
+            console.number(result.objective),
             console.number(result.bound),
             console.percent(result.gap),
             f"{result.seconds:.1f}",
@@ -128,9 +145,9 @@ def _print_table(results: Sequence["CaseResult"]) -> None:
         )
         for result in results
     ]
-    console.table(
-        ("Problem", "Status", "Throughput", "Bound", "Gap", "Seconds", "MB"), rows, right=range(2, 7)
-    )
+    measures = [*(["Worst period"] if lifted else []), "Objective" if priced else "Throughput"]
+    headers = ("Problem", "Status", *measures, "Bound", "Gap", "Seconds", "MB")
+    console.table(headers, rows, right=range(2, len(headers)))
     statuses = collections.Counter(result.status for result in results)
     console.say()
     console.say(", ".join(f"{count} {status}" for status, count in statuses.most_common()))

@@ -1,13 +1,16 @@
 """`shutplan check`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import shutplan
 from shutplan.cli import console, options
 
 if TYPE_CHECKING:
+    from shutplan.model.problem import Problem
     from shutplan.model.result import Check
 
 Schedule = Annotated[
@@ -19,46 +22,49 @@ Schedule = Annotated[
 def command(
     path: options.ProblemPath,
     schedule: Schedule,
+    *,
     jobs: options.JobsFile = None,
-    horizon: options.Horizon = None,
-    max_jobs: options.MaxJobs = None,
+    how: options.ReadOptions,
     max_moves: options.MaxMoves = None,
     as_json: options.AsJson = False,
     report: options.ReportFile = None,
-    date_order: options.DateOrder = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
 ) -> None:
-    """List every rule that a plan breaks, and its throughput."""
+    """List every rule that a plan breaks, and what it is worth."""
+    from shutplan.cli.loading import load_problem, load_schedule
+    from shutplan.cli.outputs import Output, Outputs
     from shutplan.cli.progress import COMPILING
-    from shutplan.flow.check import check
-    from shutplan.flow.clock import Clock
+    from shutplan.formats.inputs import job_files
+    from shutplan.runtime.clock import Clock
 
-    options.check_outputs([path, jobs, schedule], others=[report])
-    conventions = {"date_order": date_order, "decimal": decimal, "encoding": encoding}
-    problem = options.load_problem(path, jobs, horizon, max_jobs, **conventions)
-    starts = options.load_schedule(schedule, problem, **conventions)
+    outputs = Outputs([path, *job_files(jobs), schedule], Output(report))
+    problem, reading = load_problem(path, jobs, how, outputs)
+    starts = load_schedule(schedule, problem, how)
     with Clock(on_compile=lambda: console.note(COMPILING)):
-        checked = check(problem, starts, max_moves=max_moves)
+        checked = shutplan.check(problem, starts, max_moves=max_moves)
         for note in checked.notes:
             console.note(note)
-        options.write_page(problem, starts, report, max_moves)
-    if as_json:
-        _print_json(checked)
-    else:
-        _print_text(checked)
+        if as_json:
+            _print_json(problem, checked)
+        else:
+            _print_text(problem, starts, checked)
+
+        def page(to: Path) -> None:
+            shutplan.write_report(problem, starts, to, max_moves=max_moves, reading=reading)
+
+        outputs.write([(report, page)])
     if not checked.feasible:
         raise typer.Exit(1)
 
 
-def _print_json(checked: "Check") -> None:
-    from dataclasses import asdict
+def _print_json(problem: "Problem", checked: "Check") -> None:
+    from shutplan.formats.result import plain
 
-    console.print_json({"feasible": checked.feasible, **asdict(checked)})
+    console.print_json({"feasible": checked.feasible, **plain(checked), "unit": problem.unit})
 
 
-def _print_text(checked: "Check") -> None:
-    from shutplan.cli.summary import throughput_rows
+def _print_text(problem: "Problem", starts: Mapping[str, int | None], checked: "Check") -> None:
+    from shutplan.cli.summary import print_left_out
+    from shutplan.cli.worth import worth_rows
 
     count = len(checked.violations)
     broken = "breaks 1 rule:" if count == 1 else f"breaks {count:,} rules:"
@@ -66,4 +72,5 @@ def _print_text(checked: "Check") -> None:
     for violation in checked.violations:
         console.say(f"  - {violation.message}")
     console.say()
-    console.table((), throughput_rows(checked.throughput, checked.no_maintenance))
+    print_left_out(problem, starts)
+    console.table((), worth_rows(problem, checked))

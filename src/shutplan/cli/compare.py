@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import shutplan
 from shutplan.cli import console, options, studies
 from shutplan.model.errors import InputError
 
@@ -15,16 +16,17 @@ if TYPE_CHECKING:
 
 _MOST_VALUES = 1000
 _BAR_WIDTH = 20
+_RESULT_COLUMNS = ("status", "throughput", "bound")
+_STEP_COLUMNS = ("gain", "at_least", "at_most")
 
 Vary = Annotated[
     str,
-    typer.Option("--vary", metavar="LIMIT", help="max_jobs, max_moves, resource:NAME or arc:ID."),
+    typer.Option(
+        "--vary", metavar="LIMIT", help="max_jobs, max_moves, resource:NAME, arc:ID or storage:NODE."
+    ),
 ]
 Values = Annotated[
     str, typer.Option("--values", metavar="LIST", help="Its values, such as 1,2,4 or 1..5; inf is no limit.")
-]
-Chart = Annotated[
-    Path | None, typer.Option("--report", metavar="FILE", help="Write the chart and table as .html.")
 ]
 
 
@@ -32,82 +34,64 @@ def command(
     path: options.ProblemPath,
     vary: Vary,
     values: Values,
+    *,
     jobs: options.JobsFile = None,
-    horizon: options.Horizon = None,
-    max_jobs: options.MaxJobs = None,
-    max_moves: options.MaxMoves = None,
-    method: options.Method = "auto",
-    epsilon: options.Epsilon = 0.1,
-    time_limit: options.TimeLimit = None,
-    work_limit: options.WorkLimit = None,
-    gap: options.Gap = 0.0,
-    seed: options.Seed = 0,
-    threads: studies.Threads = None,
-    workers: studies.Workers = None,
-    scheduler: studies.Scheduler = None,
+    how: options.ReadOptions,
+    solving: options.SolveOptions,
+    pool: options.PoolOptions,
     as_json: options.AsJson = False,
     out: studies.TableFile = None,
-    report: Chart = None,
-    date_order: options.DateOrder = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
+    report: options.ReportFile = None,
 ) -> None:
     """Solve one problem for several values of a limit: what is a third crew worth?
 
     Time and work limits hold for each value. Exits 1 if a solve fails or no value has a plan.
     """
-    from shutplan.report.comparison import write_comparison
-    from shutplan.studies.compare import compare
+    from shutplan.cli.loading import load_problem
+    from shutplan.cli.outputs import Output, Outputs
+    from shutplan.formats.inputs import job_files
+    from shutplan.studies.limits import find_limit
 
-    numbers = _numbers(values)
-    studies.check_outputs([path, jobs], out, report)
+    outputs = Outputs([path, *job_files(jobs)], Output(out, studies.ensure_table_path), Output(report))
+    problem, _ = load_problem(path, jobs, how, outputs)
+    limit = find_limit(problem, vary)
+    numbers = _numbers(values, problem.unit if limit.kind in ("arc", "storage") else None)
 
     def announce(variant: "Variant") -> None:
-        figures = "" if variant.throughput is None else f", {console.number(variant.throughput)}"
+        figures = "" if variant.reach is None else f", {console.number(variant.reach[0])}"
         console.note(f"{vary} = {console.number(variant.value)}: {variant.status}{figures}")
+        if note := limit.note(variant.value):
+            console.note(note)
 
-    comparison = compare(
-        options.load_problem(
-            path, jobs, horizon, max_jobs, date_order=date_order, decimal=decimal, encoding=encoding
-        ),
-        vary,
-        numbers,
-        workers=workers,
-        scheduler=scheduler,
-        on_result=announce,
-        method=method,
-        time_limit=time_limit,
-        work_limit=work_limit,
-        gap=gap,
-        epsilon=epsilon,
-        seed=seed,
-        threads=threads,
-        max_moves=max_moves,
+    comparison = shutplan.compare(
+        problem, vary, numbers, on_result=announce, **solving.keywords(), **pool.keywords()
     )
     if as_json:
         console.print_json(comparison.to_dict())
     else:
         _print_table(comparison)
-    if out is not None:
-        headers = (comparison.limit, "status", "throughput", "bound", "gain", "at_least", "at_most")
-        studies.write_table(out, headers, map(_csv_row, comparison.variants))
-    if report is not None:
-        write_comparison(comparison, report)
-        console.note(f"Wrote {report}")
     variants = comparison.variants
-    if any(variant.error for variant in variants) or all(variant.throughput is None for variant in variants):
+    outputs.write(
+        [
+            (out, lambda to: _write_table(comparison, to)),
+            (report, lambda to: shutplan.write_comparison(comparison, to)),
+        ]
+    )
+    if any(variant.error for variant in variants) or all(variant.objective is None for variant in variants):
         raise typer.Exit(1)
 
 
-def _numbers(text: str) -> list[float]:
+def _numbers(text: str, unit: str | None) -> list[float]:
     numbers: list[float] = []
-    for item in text.replace(",", " ").split():
+    for item in re.findall(r"[^\s,]+(?: +(?!(?i:inf))[^\W\d][^\s,]*)*", text):
         if span := re.fullmatch(r"(\d{1,18})\.\.(\d{1,18})", item):
             numbers += range(int(span[1]), int(span[2]) + 1)[: _MOST_VALUES + 1]
         elif re.fullmatch(r"0\d\d", item):
             raise InputError(
                 f"--values: commas separate values, so write {text!r} without thousands separators"
             )
+        elif (amount := re.fullmatch(r"(\d{1,18}(?:\.\d{1,18})?) *(?![eE][-+\d])([^\W\d].*)", item)) and unit:
+            numbers.append(_converted(amount[1], amount[2], unit))
         else:
             try:
                 numbers.append(int(item) if item.isdecimal() else float(item))
@@ -120,34 +104,54 @@ def _numbers(text: str) -> list[float]:
     return numbers
 
 
-def _csv_row(variant: "Variant") -> list[object]:
-    step = variant.step
-    worth = [None] * 3 if step is None else [step.gain, step.at_least, step.at_most]
-    return [variant.value, variant.status, variant.throughput, variant.bound, *worth]
+def _converted(number: str, given: str, unit: str) -> float:
+    """An amount such as 50 kt in the problem's unit."""
+    from fractions import Fraction
+
+    from shutplan.formats.tables.units import flow_unit, named_unit
+
+    old, new = (flow_unit(name) or named_unit(name) for name in (given, unit))
+    if (old.kind, old.per) != (new.kind, new.per):
+        raise InputError(f"--values: cannot turn {number} {given} into the problem's unit, {unit}")
+    return float(Fraction(number) * old.size / new.size)
+
+
+def _write_table(comparison: "Comparison", path: Path) -> None:
+    more = {"objective": ["objective"], "worst period": ["objective", "worst_period", "worst_period_bound"]}
+    extra = more.get(comparison.measure, [])
+    rows = [
+        [
+            *(getattr(variant, name) for name in ("value", *_RESULT_COLUMNS)),
+            *(getattr(variant.step, name, None) for name in _STEP_COLUMNS),
+            *(getattr(variant.result, name, None) for name in extra),
+        ]
+        for variant in comparison.variants
+    ]
+    studies.write_table(path, [comparison.limit, *_RESULT_COLUMNS, *_STEP_COLUMNS, *extra], rows)
 
 
 def _print_table(comparison: "Comparison") -> None:
     from shutplan.report.comparison import worth
 
     variants = comparison.variants
-    low = min((variant.throughput for variant in variants if variant.throughput is not None), default=0)
-    high = max(variant.bound or 0 for variant in variants)
+    ends = [end for variant in variants for end in variant.reach or ()]
+    low, high = min(ends, default=0), max(ends, default=0)
 
     def length(value: float) -> int:
         return 1 + math.ceil((_BAR_WIDTH - 1) * (value - low) / (high - low or 1))
 
-    def bar(variant: "Variant") -> str:
-        if variant.throughput is None or variant.bound is None:
-            return ""
-        return ("#" * length(variant.throughput)).ljust(length(variant.bound), ".")
+    def figures(variant: "Variant") -> tuple[str, str, str]:
+        if variant.reach is None:
+            return "-", console.number(None if comparison.measure == "worst period" else variant.bound), ""
+        found, bound = variant.reach
+        return console.number(found), console.number(bound), ("#" * length(found)).ljust(length(bound), ".")
 
+    unit = f" ({comparison.unit})" if comparison.unit and comparison.measure != "objective" else ""
     rows = [
         (
             ("(now) " if variant.value == comparison.current else "") + console.number(variant.value),
             variant.status,
-            console.number(variant.throughput),
-            console.number(variant.bound),
-            bar(variant),
+            *figures(variant),
             "" if variant.step is None else console.number(variant.step.gain),
             worth(variant),
         )
@@ -156,7 +160,7 @@ def _print_table(comparison: "Comparison") -> None:
     headers = (
         comparison.limit,
         "Status",
-        "Throughput",
+        comparison.measure.capitalize() + unit,
         "Bound",
         "Plan # and gap .",
         "Gain",

@@ -1,13 +1,34 @@
 """Printing. Users' names stay text: no markup is read and no control character reaches the terminal."""
 
+import contextlib
+import io
 import json
+import os
 import re
+import shlex
 import sys
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 
 # Control characters, line separators, and the marks that reverse the direction of what follows.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def prepare_streams() -> None:
+    """Send UTF-8 to files and pipes, unless Python was told otherwise: Windows would use a code page."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            keep = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if keep else "utf-8", errors="backslashreplace")
+
+
+def quoted(path: object) -> str:
+    """A path as it must be typed in this system's shell."""
+    text = str(path)
+    text = os.path.join(os.curdir, text) if text.startswith("-") else text
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w\\/:.-]+", text) else f'"{text}"'  # for cmd and PowerShell alike
 
 
 def plain(text: object) -> str:
@@ -22,7 +43,13 @@ def say(line: str = "") -> None:
 
 def note(line: str) -> None:
     """Print progress or a remark, on standard error."""
-    print(plain(line), file=sys.stderr, flush=True)
+    to_standard_error(plain(line) + "\n")
+
+
+def to_standard_error(text: str) -> None:
+    """Print as it stands. A closed pipe or terminal must not cost the plan."""
+    with contextlib.suppress(OSError):
+        print(text, end="", file=sys.stderr, flush=True)
 
 
 def error(line: str) -> None:

@@ -1,5 +1,6 @@
 """`shutplan generate` and its kinds of problem."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -40,6 +41,29 @@ SomeJobs = Annotated[
 MaxCapacity = Annotated[
     int, typer.Option("--max-capacity", metavar="U", help="Capacities run from 1 to this.")
 ]
+
+
+@app.command("site")
+def site(
+    jobs: Annotated[int, typer.Option(metavar="N", help="The number of jobs.")] = 100,
+    horizon: Periods = 365,
+    window: Annotated[
+        str, typer.Option(metavar="DAYS", help="How far a job may move either way, or anywhere.")
+    ] = "7",
+    shifts: Annotated[float, typer.Option(metavar="SHARE", help="Of jobs done on weekdays only.")] = 0,
+    links: Annotated[float, typer.Option(metavar="SHARE", help="Of jobs tied to an earlier one.")] = 0,
+    stock: Annotated[float, typer.Option(metavar="DAYS", help="Of flow that the yards can hold.")] = 0,
+    seed: options.Seed = 0,
+    out: Out = None,
+) -> None:
+    """A planner's problem: crews, wide windows and a plan for today."""
+    from shutplan.generate.sites import site
+
+    days = re.fullmatch(r"(\d{1,9})d?|anywhere", window)
+    if days is None:
+        raise InputError(f"--window takes a number of days, or anywhere, not {window!r}")
+    reach = None if days[1] is None else int(days[1])
+    _emit(site(jobs, horizon, reach, shifts=shifts, links=links, stock=stock, seed=seed), out)
 
 
 @app.command("series-parallel")

@@ -1,59 +1,140 @@
 """`shutplan inspect`."""
 
 import textwrap
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 from shutplan.cli import console, options
 
 if TYPE_CHECKING:
     from shutplan.analysis.classes import Inspection
+    from shutplan.formats.tables.reading import TableReading
+    from shutplan.model.problem import Job, Node, PerPeriod, Problem
 
 _BOTTLENECKS_SHOWN = 12
+_RECORDS_SHOWN = 30
 _LINE = 100
 
 
 def command(
     path: options.ProblemPath,
+    *,
     jobs: options.JobsFile = None,
-    horizon: options.Horizon = None,
-    max_jobs: options.MaxJobs = None,
+    how: options.ReadOptions,
     epsilon: options.Epsilon = 0.1,
     as_json: options.AsJson = False,
-    date_order: options.DateOrder = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
 ) -> None:
-    """Show a problem's size, class and bottleneck, and which methods apply."""
-    import dataclasses
-
+    """Show how the files were read, the problem's size, class and bottleneck, and which methods apply."""
     from shutplan.analysis.classes import inspect
+    from shutplan.cli.loading import print_remarks
+    from shutplan.cli.summary import print_jobs
+    from shutplan.cli.worth import amount
+    from shutplan.formats.read import read
+    from shutplan.formats.result import plain
+    from shutplan.formats.tables.reading import Reading
 
-    problem = options.load_problem(
-        path, jobs, horizon, max_jobs, date_order=date_order, decimal=decimal, encoding=encoding
-    )
+    reading = Reading()
+    remarks: list[str] = []
+    try:
+        problem = read(path, jobs=jobs, notify=remarks.append, reading=reading, **how.keywords())
+    finally:  # the reading helps most when it has failed
+        for table in () if as_json else reading.tables:
+            _show_table(table)
+        print_remarks(remarks)
     found = inspect(problem, epsilon=epsilon)
     if as_json:
-        fields = {field.name: getattr(found, field.name) for field in dataclasses.fields(found)}
-        bottlenecks = [dataclasses.asdict(each) for each in found.bottlenecks]
-        console.print_json({**fields, "methods": dict(found.methods), "bottlenecks": bottlenecks})
+        console.print_json({**plain(found), "unit": problem.unit, "reading": reading.to_dict()})
         return
+    if reading.jobs:
+        print_jobs(problem)
     if problem.name:
         console.say(problem.name)
-    limit = problem.max_jobs
-    if isinstance(limit, tuple):
-        limit_text = f"{console.number(min(limit))} to {console.number(max(limit))}, by period"
-    else:
-        limit_text = "no limit" if limit is None else console.number(limit)
-    size = f"{found.nodes:,} nodes, {found.arcs:,} arcs, {found.jobs:,} jobs, {found.horizon:,} periods"
+    limit_text = "no limit" if problem.max_jobs is None else _varying(problem.max_jobs)
+    counts = {"node": found.nodes, "arc": found.arcs, "job": found.jobs, "period": found.horizon}
+    size = ", ".join(_counted(count, noun) for noun, count in counts.items())
     rows = [
         ("Size", size),
         ("Jobs at once", limit_text),
-        ("With no maintenance", console.number(found.no_maintenance)),
+        ("With no maintenance", amount(problem, found.no_maintenance)),
     ]
+    if problem.now != 1:
+        rows.append(("Now", problem.period_label(problem.now)))
+    if problem.min_flow:
+        rows.append(("Minimum flow", _varying(problem.min_flow)))
+    if problem.move_cost:
+        rows.append(("Cost of a move", console.number(problem.move_cost)))
     console.table((), rows)
+    _show_keys("Node", problem.nodes, ("value", "cost", "minimum", "storage", "initial", "final"))
+    _show_keys("Job", problem.jobs, ("cost", "skip_cost", "move_cost"))
+    _show_shifts(problem)
     _show_classes(found)
     _show_methods(found)
     _show_bottlenecks(found)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _varying(value: "PerPeriod") -> str:
+    if isinstance(value, tuple):
+        return f"{console.number(min(value))} to {console.number(max(value))}, by period"
+    return console.number(value)
+
+
+def _show_keys(noun: str, records: "Sequence[Node | Job]", names: Sequence[str]) -> None:
+    """The records that set any of some keys, with a column for each key that is used."""
+    from shutplan.model.fields import KEYS_OF
+
+    cells = {
+        record.id: given
+        for record in records
+        if (
+            given := {
+                name: _varying(value)
+                for name in names
+                if (value := getattr(record, name)) != KEYS_OF[type(record)][name].default
+            }
+        )
+    }
+    used = [name for name in names if any(name in given for given in cells.values())]
+    rows = [(label, *(given.get(name, "") for name in used)) for label, given in cells.items()]
+    _show_some((noun, *(name.replace("_", " ").capitalize() for name in used)), rows, range(1, len(used) + 1))
+
+
+def _show_shifts(problem: "Problem") -> None:
+    rows = []
+    for name, shift in problem.shifts.items():
+        worked = sum(problem.working(name, 1, problem.horizon))
+        jobs = sum(name in (job.shift, job.start_in) for job in problem.jobs)
+        pattern = textwrap.shorten(getattr(shift, "pattern", ""), _LINE // 2, placeholder=" ...")
+        rows.append((name, f"{worked:,} of {problem.horizon:,}", f"{jobs:,}", pattern))
+    _show_some(("Shift", "Working periods", "Jobs", "Pattern"), rows, (1, 2))
+
+
+def _show_some(headers: Sequence[str], rows: Sequence[Sequence[str]], right: Collection[int]) -> None:
+    if rows:
+        console.say()
+        console.table(headers, rows[:_RECORDS_SHOWN], right=right)
+    if len(rows) > _RECORDS_SHOWN:
+        console.say(f"and {len(rows) - _RECORDS_SHOWN:,} more; `shutplan convert` writes them all out")
+
+
+def _show_table(table: "TableReading") -> None:
+    if table.role is None:
+        console.say(f"{table.origin}: not read")
+        console.say()
+        return
+    role = "assets" if table.role == "codes" else table.role
+    console.say(f"{table.origin}: the {role} table, {_counted(table.records, 'row')}")
+    if table.columns and (table.records or table.left_out):
+        rows = [(each.heading, each.meaning or "ignored", each.unit or "") for each in table.columns]
+        console.table(("Column", "Read as", "Unit" if any(unit for *_, unit in rows) else ""), rows)
+    console.say()
+    if table.left_out:
+        left_out = [(each.row + 1, each.label, each.why) for each in table.left_out]
+        console.table(("Row", "Left out", "Why"), left_out, right=(0,))
+        console.say()
 
 
 def _show_classes(found: "Inspection") -> None:
@@ -64,12 +145,14 @@ def _show_classes(found: "Inspection") -> None:
         "All arcs have jobs (aa)": found.all_arcs_have_jobs,
         "One transshipment node": found.single_node,
     }
-    rows = [("The paper's problem", f"no: {found.beyond_the_paper}" if found.beyond_the_paper else "yes")]
+    rows = [("The paper's problem", "no" if found.beyond_the_paper else "yes")]
     console.say()
     console.table(
         ("Class", "Member"), rows + [(name, "yes" if held else "no") for name, held in classes.items()]
     )
     console.say()
+    if found.beyond_the_paper:
+        _say_wrapped(f"Not the paper's problem: {found.beyond_the_paper}.")
     _say_wrapped(f"Complexity of its class: {found.complexity}")
 
 

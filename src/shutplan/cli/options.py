@@ -1,22 +1,23 @@
-"""Arguments and options that several commands share. Each command gives the default."""
+"""Arguments and options that several commands share, each declared once.
 
-import os
-from collections.abc import Sequence
+A command that takes a parameter of a group's type gets each field of the group as an option.
+"""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from shutplan.cli import console
-from shutplan.methods import METHODS
+from shutplan.methods.registry import METHODS
 from shutplan.model.errors import InputError
 
-if TYPE_CHECKING:
-    from shutplan.model.problem import Problem
-    from shutplan.model.result import Result
 
-
-def _option(name: str, metavar: str, text: str) -> Any:
+def option(name: str, metavar: str, text: str) -> Any:
+    """An option that takes a value."""
     return typer.Option(name, metavar=metavar, help=text)
 
 
@@ -27,79 +28,145 @@ ProblemPath = Annotated[
         help="A JSON file, a workbook, a folder of CSV tables, or a benchmark or DIMACS network with --jobs.",
     ),
 ]
-JobsFile = Annotated[Path | None, _option("--jobs", "FILE", "The jobs for a benchmark or DIMACS network.")]
-Horizon = Annotated[int | None, _option("--horizon", "T", "Use this number of periods.")]
-MaxJobs = Annotated[int | None, _option("--max-jobs", "K", "Allow at most K jobs at once.")]
-DateOrder = Annotated[str | None, _option("--date-order", "dmy|mdy", "How to read dates such as 03/04/2027.")]
-DecimalMark = Annotated[str | None, _option("--decimal", "point|comma", "How to read numbers such as 1,200.")]
-Encoding = Annotated[str | None, _option("--encoding", "NAME", "The encoding of text files, such as cp1250.")]
-Method = Annotated[str, _option("--method", "NAME", f"One of auto, {', '.join(METHODS)}.")]
-TimeLimit = Annotated[
-    float | None,
-    _option("--time-limit", "SECONDS", "Wall time, one-time compilation aside; 60 unless work is limited."),
+JobsFile = Annotated[
+    Path | None, option("--jobs", "FILE", "Take the jobs from this table, project file or job list.")
 ]
-WorkLimit = Annotated[
-    float | None,
-    _option("--work-limit", "UNITS", "Counted work, a unit about a second. With --threads 1, a run repeats."),
+Epsilon = Annotated[float, option("--epsilon", "E", "The share that fptas and ptas may fall short by.")]
+Seed = Annotated[int, option("--seed", "N", "The seed for random choices.")]
+MaxMoves = Annotated[int | None, option("--max-moves", "N", "Move at most N jobs from their planned start.")]
+Objective = Annotated[
+    str, option("--objective", "NAME", "total, or worst-period to lift the lowest period first.")
 ]
-Gap = Annotated[float, _option("--gap", "G", "Stop within this share of the bound: 0.01 is 1%.")]
-Epsilon = Annotated[float, _option("--epsilon", "E", "The share that fptas and ptas may fall short by.")]
-Seed = Annotated[int, _option("--seed", "N", "The seed for random choices.")]
-Threads = Annotated[int | None, _option("--threads", "N", "Cores to use; all unless given.")]
-MaxMoves = Annotated[int | None, _option("--max-moves", "N", "Move at most N jobs from their planned start.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
 ReportFile = Annotated[
-    Path | None, _option("--report", "FILE", "Write a page (.html) that explains the plan.")
+    Path | None, option("--report", "FILE", "Write a page (.html) that explains the result.")
 ]
 
 
-def load_problem(
-    path: Path, jobs: Path | None = None, horizon: int | None = None, max_jobs: int | None = None, **more: Any
-) -> "Problem":
-    """Read a problem, with the reader's remarks on standard error."""
-    from shutplan.formats.read import read
+@dataclasses.dataclass(frozen=True)
+class OptionGroup:
+    """Options that go together. Each field has the name of the library's keyword."""
 
-    return read(path, jobs=jobs, horizon=horizon, max_jobs=max_jobs, notify=console.note, **more)
-
-
-def load_schedule(path: Path, problem: "Problem", **more: Any) -> dict[str, int]:
-    """Read a plan. It may lack some of the problem's jobs, or have others."""
-    from shutplan.formats.schedule import read_schedule
-
-    return read_schedule(path, problem, notify=console.note, **more)
+    def keywords(self) -> dict[str, Any]:
+        """The options that have a value."""
+        return {name: value for name, value in vars(self).items() if value is not None}
 
 
-def write_page(
-    problem: "Problem", plan: "Result | dict[str, int]", path: Path | None, max_moves: int | None
-) -> None:
-    """Write the report, if --report asks for one."""
-    if path is not None:
-        from shutplan.report.page import write_report
+@dataclasses.dataclass(frozen=True)
+class ReadOptions(OptionGroup):
+    """How to read a problem."""
 
-        write_report(problem, plan, path, max_moves=max_moves)
-        console.note(f"Wrote {path}")
+    horizon: Annotated[int | None, option("--horizon", "T", "Use this number of periods.")] = None
+    max_jobs: Annotated[int | None, option("--max-jobs", "K", "Allow at most K jobs at once.")] = None
+    now: Annotated[
+        str | None, option("--now", "WHEN", "Start no job before this period or date, or before today.")
+    ] = None
+    window: Annotated[
+        str | None, option("--window", "LENGTH", "Let a job with a date and no window move this far: 14d.")
+    ] = None
+    columns: Annotated[
+        list[str] | None,
+        option("--column", "HEADING=FIELD", "Say what a column means, or =ignore. Repeatable."),
+    ] = None
+    date_order: Annotated[
+        str | None, option("--date-order", "dmy|mdy", "How to read dates such as 03/04/2027.")
+    ] = None
+    decimal: Annotated[
+        str | None, option("--decimal", "point|comma", "How to read numbers such as 1,200.")
+    ] = None
+    encoding: Annotated[
+        str | None, option("--encoding", "NAME", "The encoding of text files, such as cp1250.")
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """Keywords for `read`."""
+        given = super().keywords()
+        given.pop("columns", None)
+        if self.columns:
+            given["columns"] = _meanings(self.columns)
+        for name in ("now", "window"):
+            if given.get(name, "").isascii() and given.get(name, "").removeprefix("-").isdigit():
+                given[name] = int(given[name][:100])
+        return given
+
+    def conventions(self) -> dict[str, Any]:
+        """Keywords for `read_schedule`."""
+        return {"date_order": self.date_order, "decimal": self.decimal, "encoding": self.encoding}
 
 
-def check_outputs(
-    inputs: Sequence[Path | None], *, plans: Sequence[Path] = (), others: Sequence[Path | None] = ()
-) -> None:
-    """Refuse, before any work is done, each output that could not be written or would replace an input."""
-    from shutplan.formats.files import ensure_writable
-    from shutplan.formats.schedule import ensure_schedule_path
+@dataclasses.dataclass(frozen=True)
+class SolveOptions(OptionGroup):
+    """How to solve it."""
 
-    faults: list[str] = []
-    outputs = [path for path in (*plans, *others) if path is not None]
-    for index, path in enumerate(outputs):
-        if any(same_file(path, other) for other in (*inputs, *outputs[:index])):
-            faults.append(f"{path}: this command already uses that file; choose another name")
-        try:
-            (ensure_schedule_path if path in plans else ensure_writable)(path)
-        except InputError as error:
-            faults += error.messages
+    objective: Objective = "total"
+    max_moves: MaxMoves = None
+    method: Annotated[str, option("--method", "NAME", f"One of auto, {', '.join(METHODS)}.")] = "auto"
+    epsilon: Epsilon = 0.1
+    time_limit: Annotated[
+        float | None,
+        option(
+            "--time-limit", "SECONDS", "Wall time, one-time compilation aside; 60 unless work is limited."
+        ),
+    ] = None
+    work_limit: Annotated[
+        float | None,
+        option(
+            "--work-limit", "UNITS", "Counted work, a unit about a second. With --threads 1, a run repeats."
+        ),
+    ] = None
+    gap: Annotated[float, option("--gap", "G", "Stop within this share of the bound: 0.01 is 1%.")] = 0.0
+    seed: Seed = 0
+    threads: Annotated[
+        int | None, option("--threads", "N", "Cores for a solve; unless given, all or its share of them.")
+    ] = None
+
+
+@dataclasses.dataclass(frozen=True)
+class PoolOptions(OptionGroup):
+    """Where many solves run."""
+
+    workers: Annotated[
+        int | None, option("--workers", "N", "Solve N at a time. On this machine they share the cores.")
+    ] = None
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Solve on the Dask cluster at this address.")
+    ] = None
+
+
+def flattened(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as Typer wants it, with the fields of each group in the group's place."""
+    groups: dict[str, type[OptionGroup]] = {}
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if getattr(parameter.annotation, "__base__", None) is OptionGroup:
+            groups[name] = parameter.annotation
+            parameters += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command, assigned=("__name__", "__doc__", "__module__"))
+    def flat(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field.name: given.pop(field.name) for field in dataclasses.fields(group)})
+        command(**given)
+
+    signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in parameters])
+    flat.__signature__ = signature  # type: ignore[attr-defined]
+    flat.__annotations__ = {each.name: each.annotation for each in parameters}
+    return flat
+
+
+def _meanings(pairs: list[str]) -> dict[str, str]:
+    meanings: dict[str, str] = {}
+    faults = []
+    for pair in pairs:
+        heading, _, meaning = map(str.strip, pair.rpartition("="))
+        if not heading or not meaning:
+            faults.append(
+                f'--column takes "Heading=field", such as "Basic start=planned_start", not {pair!r}'
+            )
+        elif meanings.setdefault(heading, meaning) != meaning:
+            faults.append(f"--column gives {heading!r} two meanings, {meanings[heading]!r} and {meaning!r}")
     if faults:
         raise InputError(*faults)
-
-
-def same_file(path: Path, other: Path | None) -> bool:
-    """Whether two paths lead to one file, which need not exist yet."""
-    return other is not None and os.path.realpath(path) == os.path.realpath(other)
+    return meanings

@@ -8,8 +8,7 @@ import sys
 from shutplan.cli import console
 from shutplan.model.result import Progress
 
-COMPILING = "Compiling for this machine. This happens once, and does not count against the time limit."
-_CLEAR_LINE = "\r\x1b[K"
+COMPILING = "Compiling for this machine, once for each kind of problem. The time limit does not count it."
 
 
 class ProgressLine:
@@ -20,6 +19,7 @@ class ProgressLine:
         self._live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._shown = Progress(-math.inf, None, None)
         self._held_back: Progress | None = None
+        self._width = 0
 
     def __enter__(self) -> "ProgressLine":
         return self
@@ -33,9 +33,9 @@ class ProgressLine:
         shown = self._shown
         if self._live:
             self._overwrite(self._text(progress)[: shutil.get_terminal_size().columns - 1])
-        elif (progress.throughput, progress.bound) != (shown.throughput, shown.bound):
+        elif (progress.objective, progress.bound) != (shown.objective, shown.bound):
             self._held_back = progress
-            first_plan = shown.throughput is None and progress.throughput is not None
+            first_plan = shown.objective is None and progress.objective is not None
             # Lines thin out as time goes on, so that a long solve does not flood a log.
             if first_plan or progress.seconds >= max(shown.seconds + 0.5, 1.1 * shown.seconds):
                 self._shown, self._held_back = progress, None
@@ -49,10 +49,13 @@ class ProgressLine:
     def _text(self, progress: Progress) -> str:
         clock = f"{progress.seconds:5.1f} s" + (f" of {self._limit:g}" if self._limit < math.inf else "")
         return (
-            f"{clock}   best {console.number(progress.throughput)}   "
+            f"{clock}   best {console.number(progress.objective)}   "
             f"bound {console.number(progress.bound)}   gap {console.percent(progress.gap)}"
         )
 
     def _overwrite(self, line: str) -> None:
         if self._live:
-            print(_CLEAR_LINE + line, end="", file=sys.stderr, flush=True)
+            # The classic console of Windows would print an escape sequence as it stands.
+            clear = f"\r{' ' * self._width}\r" if sys.platform == "win32" else "\r\x1b[K"
+            self._width = len(line)
+            console.to_standard_error(clear + line)

@@ -1,95 +1,121 @@
 """`shutplan solve`."""
 
 import contextlib
+import dataclasses
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import shutplan
 from shutplan.cli import console, options
+from shutplan.cli.options import option
 
 if TYPE_CHECKING:
     from shutplan.model.problem import Problem
     from shutplan.model.result import Result
 
 _LONG_PLAN = 100  # jobs; a longer plan is not printed when it goes to a file
+_LEAST_ANALYSIS = 0.7  # seconds for the report, of the one by which a limit may be passed
+_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
 
 Start = Annotated[
-    Path | None,
-    typer.Option("--start", metavar="SCHEDULE", help="Go on from an earlier plan, repairing it if need be."),
+    Path | None, option("--start", "SCHEDULE", "Go on from an earlier plan, repairing it if need be.")
+]
+TradeOffs = Annotated[
+    bool | None,
+    typer.Option(
+        "--trade-offs/--no-trade-offs",
+        help="Also find what fewer moves would gain, as --report does.",
+        show_default=False,
+    ),
 ]
 Out = Annotated[
     list[Path] | None,
-    typer.Option("--out", metavar="FILE", help="Write the plan as .json, .csv, .xlsx or .ods. Repeatable."),
+    option("--out", "FILE", "Write the plan as .json, .csv, .xlsx, .ods or .ics. Repeatable."),
 ]
+WriteBack = Annotated[
+    Path | None, option("--write-back", "FILE", "Write a copy of your own job list, with the new dates.")
+]
+Changes = Annotated[Path | None, option("--changes", "FILE", "Write the jobs that change, and no others.")]
 
 
 def command(
     context: typer.Context,
     path: options.ProblemPath,
+    *,
     jobs: options.JobsFile = None,
-    horizon: options.Horizon = None,
-    max_jobs: options.MaxJobs = None,
-    max_moves: options.MaxMoves = None,
+    how: options.ReadOptions,
+    solving: options.SolveOptions,
     start: Start = None,
-    method: options.Method = "auto",
-    epsilon: options.Epsilon = 0.1,
-    time_limit: options.TimeLimit = None,
-    work_limit: options.WorkLimit = None,
-    gap: options.Gap = 0.0,
-    seed: options.Seed = 0,
-    threads: options.Threads = None,
+    trade_offs: TradeOffs = None,
     as_json: options.AsJson = False,
     out: Out = None,
+    write_back: WriteBack = None,
+    changes: Changes = None,
     report: options.ReportFile = None,
-    date_order: options.DateOrder = None,
-    decimal: options.DecimalMark = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Find the best plan, and prove how good it is.
 
     Ctrl-C stops early, and still prints and writes the best plan so far.
     """
-    from shutplan.planning.settings import Settings
+    from shutplan.cli.loading import load_problem, load_schedule
+    from shutplan.cli.outputs import Outputs
+    from shutplan.cli.solve_files import MOST_ANALYSIS, SolveFiles
+    from shutplan.formats.files import same_file
+    from shutplan.formats.inputs import job_files
+    from shutplan.methods.settings import Settings
 
-    settings = Settings(method, time_limit, work_limit, gap, epsilon, seed, threads, max_moves)
-    outs = out or []
-    options.check_outputs([path, jobs], plans=outs, others=[report])
-    conventions = {"date_order": date_order, "decimal": decimal, "encoding": encoding}
-    problem = options.load_problem(path, jobs, horizon, max_jobs, **conventions)
+    settings = Settings(**solving.keywords(), trade_offs=bool(trade_offs))
+    files = SolveFiles(out or [], changes, write_back, report, jobs or path)
+    replaced = any(same_file(plan, start) for plan in files.plans)
+    outputs = Outputs([path, *job_files(jobs), None if replaced else start], *files.outputs())
+    problem, reading = load_problem(path, jobs, how, outputs)
+    files.ensure_fit(problem, reading)
+    if trade_offs is None and report is not None and settings.method == "auto":
+        planned = any(job.planned_start is not None for job in problem.jobs)
+        settings = dataclasses.replace(settings, trade_offs=planned)
 
     from shutplan.cli.progress import ProgressLine
-    from shutplan.flow.clock import Clock
-    from shutplan.planning.watch import Watch
+    from shutplan.runtime.clock import Clock
+    from shutplan.runtime.watch import Watch
     from shutplan.solve import solve_watched
 
-    earlier = None if start is None else options.load_schedule(start, problem, **conventions)
+    earlier = None if start is None else load_schedule(start, problem, how)
     line = ProgressLine(settings.seconds)
     with Clock(context.obj, line.announce_compiling) as clock:
         watch = Watch(clock)
         with _signals_call(watch.interrupt):
             with line:
-                result = solve_watched(
-                    problem, settings, watch, earlier, line, _output_seconds(problem, outs, report)
-                )
+                result = solve_watched(problem, settings, watch, earlier, line, files.seconds(problem))
             for note in result.notes:
                 console.note(note)
+            if trade_offs and result.objective is not None and result.planned_objective is None:
+                console.note("--trade-offs has no effect, because no job has a planned start.")
+
+            def page(to: Path) -> None:
+                left = settings.seconds - clock.seconds() - files.page_seconds(problem)
+                limit = min(max(left, _LEAST_ANALYSIS), MOST_ANALYSIS)
+                shutplan.write_report(
+                    problem, result, to, max_moves=solving.max_moves, reading=reading, time_limit=limit
+                )
+
             try:
-                _write_plans(problem, result, outs, start)
-                options.write_page(problem, result, report, max_moves)
+                outputs.write([*files.writers(problem, reading, result, start), (report, page)])
             finally:
-                _print(problem, result, as_json, rows=not outs or len(problem.jobs) <= _LONG_PLAN)
-    if result.throughput is None:
+                rows = not out or len(result.starts) <= _LONG_PLAN
+                _print(problem, result, as_json, rows=rows, curve=bool(trade_offs))
+    if result.objective is None:
         raise typer.Exit(1)
 
 
 @contextlib.contextmanager
 def _signals_call(interrupt: Callable[[], None]) -> Iterator[None]:
-    """Ctrl-C and SIGTERM end the search, but can no longer cut the output short."""
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    """Ctrl-C and its kin end the search, but can no longer cut the output short."""
+    numbers = _STOP_SIGNALS if threading.current_thread() is threading.main_thread() else ()
     before = {number: signal.signal(number, lambda *_: interrupt()) for number in numbers}
     try:
         yield
@@ -98,34 +124,8 @@ def _signals_call(interrupt: Callable[[], None]) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _output_seconds(
-    problem: "Problem", outs: Sequence[Path], report: Path | None
-) -> Callable[[float], float]:
-    """An estimate of the time that printing and writing take, given the time of one check."""
-    rows = len(problem.jobs) + problem.horizon
-    seconds = 1e-5 * rows * (1 + len(outs))
-    seconds += sum(0.1 + 1e-4 * rows for path in outs if path.suffix.lower() in (".xlsx", ".ods"))
-    if report is None:
-        return lambda check_seconds: seconds
-    drawing = min(4e-4 * len(problem.arcs), 2.0)
-    running = sum(job.duration for job in problem.jobs) / problem.horizon
-    return lambda check_seconds: seconds + 0.3 + 1e-4 * rows + drawing + (10 + 1.5 * running) * check_seconds
-
-
-def _write_plans(problem: "Problem", result: "Result", outs: Sequence[Path], start: Path | None) -> None:
-    from shutplan.formats.schedule import write_schedule
-
-    for path in outs:
-        # Only JSON can say that there is no plan, and that must not replace the plan that was resumed.
-        if result.throughput is None and (path.suffix.lower() != ".json" or options.same_file(path, start)):
-            console.note(f"There is no plan, so {path} was not written.")
-        else:
-            write_schedule(problem, result, path)
-            console.note(f"Wrote {path}")
-
-
-def _print(problem: "Problem", result: "Result", as_json: bool, rows: bool) -> None:
-    from shutplan.cli.summary import print_plan, print_verdict
+def _print(problem: "Problem", result: "Result", as_json: bool, rows: bool, curve: bool) -> None:
+    from shutplan.cli import summary
     from shutplan.formats.schedule import result_to_dict
 
     if as_json:
@@ -134,5 +134,8 @@ def _print(problem: "Problem", result: "Result", as_json: bool, rows: bool) -> N
         console.print_json(result_to_dict(problem, result))
         return
     if rows and result.starts:
-        print_plan(problem, result)
-    print_verdict(problem, result)
+        summary.print_plan(problem, result)
+    summary.print_left_out(problem, result.starts)
+    if curve:
+        summary.print_trade_offs(result)
+    summary.print_verdict(problem, result)

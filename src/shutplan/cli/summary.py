@@ -1,28 +1,105 @@
 """A result as text for people."""
 
+from collections.abc import Mapping
+
 from shutplan.cli import console
-from shutplan.model.problem import Number, Problem
+from shutplan.cli.worth import has_prices, worth, worth_rows
+from shutplan.model.phrases import description_of
+from shutplan.model.problem import Job, Problem
 from shutplan.model.result import Conflict, Result, difference
+from shutplan.verify.plans import has_started
 
 _MOST_ASSETS = 3
+_MOST_JOBS = 100
+_MOST_LETTERS = 40  # of a description
+_MOST_POINTS = 12
+_BAR_WIDTH = 20
 
 
 def print_plan(problem: Problem, result: Result) -> None:
-    """One row for each job, in order of start."""
+    """One row for each job that runs, in order of start."""
+    placed = [(start, job) for job in problem.expanded().jobs if (start := result.starts[job.id]) is not None]
+    marked = bool(result.moved) or any(has_started(job) for _, job in placed)
+    rows = []
+    for start, job in sorted(placed, key=lambda pair: pair[0]):
+        shift = 0 if job.planned_start is None else start - job.planned_start
+        moved = "started" if has_started(job) else f"{shift:+}" if shift else ""
+        rows.append([_title(job), _period(problem, start), job.duration, *[moved] * marked, _takes_out(job)])
+    if rows:
+        headers = ["Job", "Start", "Periods", *["Moved"] * marked, "Takes out"]
+        console.table(headers, rows, right=range(1, len(headers) - 1))
+        console.say()
 
-    def shown(period: int) -> str:
-        return str(period) if problem.calendar is None else problem.period_label(period)
+
+def print_jobs(problem: Problem) -> None:
+    """What each job was understood to take out, and when it may start. Those that have started come first."""
+    jobs = sorted(problem.jobs, key=lambda job: not has_started(job))
+    rows = []
+    for job in jobs[:_MOST_JOBS]:
+        first, last = (_period(problem, period) for period in job.window(problem.horizon))
+        pinned = "started" if has_started(job) else "fixed at"
+        rows.append(
+            (
+                _title(job),
+                job.duration,
+                f"{pinned} {first}" if first == last else f"{first} to {last}",
+                _takes_out(job),
+            )
+        )
+    console.table(("Job", "Periods", "Start", "Takes out"), rows, right=(1,))
+    if len(jobs) > len(rows):
+        console.say(f"and {len(jobs) - len(rows):,} more; `shutplan convert` writes them all out")
+    console.say()
+
+
+def print_left_out(problem: Problem, starts: Mapping[str, int | None]) -> None:
+    """The jobs that a plan skips, each with what doing it would cost."""
+    if None not in starts.values():
+        return
+    from shutplan.analysis.options import skipped_jobs
 
     rows = []
-    for job in sorted(problem.jobs, key=lambda job: result.starts[job.id]):
-        start, assets = result.starts[job.id], (*job.arcs, *job.nodes)
-        out = ", ".join(assets[:_MOST_ASSETS]) + (", ..." if len(assets) > _MOST_ASSETS else "")
-        shift = 0 if job.planned_start is None else start - job.planned_start
-        moved = [f"{shift:+}" if shift else ""] if result.moved else []
-        rows.append([job.id, shown(start), job.duration, *moved, out])
-    headers = ["Job", "Start", "Periods", *(["Moved"] if result.moved else []), "Takes out"]
-    console.table(headers, rows, right=range(1, len(headers) - 1))
+    for job in skipped_jobs(problem, starts):
+        if job.start is None or job.change is None:
+            instead = "it fits nowhere unless other jobs move"
+        else:
+            net = f"{console.number(abs(job.change))} {'less' if job.change > 0 else 'more'}"
+            cost = console.number(difference(job.skip_cost, job.change))
+            instead = f"would cost {cost} at best ({problem.period_label(job.start)}), which is {net}"
+        rows.append((job.id, console.number(job.skip_cost), instead))
+    console.table(("Left out", "Paid", "Doing it, with the rest of the plan as it is"), rows, right=(1,))
     console.say()
+
+
+def print_trade_offs(result: Result) -> None:
+    """The curve of gain against the number of jobs moved."""
+    points = result.trade_offs
+    if len(points) < 2:
+        return
+    from shutplan.report.moves import MOST_OF_IT
+
+    today = points[0].objective if result.planned_objective is None else result.planned_objective
+    gains = [difference(point.objective, today) or 0 for point in points]
+    most = max(gains)
+    shares = [max(gain, 0) / most if most > 0 else 0.0 for gain in gains]
+    enough = next((index for index, share in enumerate(shares) if share >= MOST_OF_IT), None)
+    spread = {round(step * (len(points) - 1) / (_MOST_POINTS - 1)) for step in range(_MOST_POINTS)}
+    rows = [
+        (
+            f"{points[index].moves:,}",
+            console.number(gains[index]),
+            _share(shares[index]) if most > 0 else "",
+            "#" * round(_BAR_WIDTH * shares[index]),
+        )
+        for index in sorted({*spread, enough or 0})
+    ]
+    console.table(("Moves", "Gain", "Share", ""), rows, right=range(3))
+    console.say()
+    if enough is not None:
+        moves = points[enough].moves
+        few = "1 move gives" if moves == 1 else f"{moves:,} moves give"
+        console.say(f"{few} {_share(shares[enough])} of the gain. --json has the plan of each point.")
+        console.say()
 
 
 def print_verdict(problem: Problem, result: Result) -> None:
@@ -30,37 +107,58 @@ def print_verdict(problem: Problem, result: Result) -> None:
     if result.conflict is not None:
         _print_conflict(result.conflict)
         console.say()
-    rows = [("Status", _status(result))]
-    if result.throughput is not None:
-        rows += throughput_rows(result.throughput, result.no_maintenance)
-    if result.planned_throughput is not None:
-        gain, today = result.gain or 0, result.planned_throughput
-        share = f" ({console.percent(abs(gain) / today)})" if gain and today else ""
-        change = f"{'gains' if gain >= 0 else 'loses'} {console.number(abs(gain))}{share}"
-        moved = f"moves {len(result.moved):,} of {len(problem.jobs):,} jobs"
-        rows.append(("Today's plan", f"{console.number(today)}; this plan {change} and {moved}"))
+    rows = [("Status", _status(problem, result))]
+    if result.objective is not None:
+        rows += worth_rows(problem, result)
+    if result.planned_objective is not None:
+        gain, today = result.gain or 0, result.planned_objective
+        share = f" ({console.percent(abs(gain) / today)})" if gain and today > 0 else ""
+        change = f"{'gains' if gain >= 0 else 'loses'} {worth(problem, abs(gain))}{share}"
+        moved = f"moves {len(result.moved):,} of {len(result.starts):,} jobs"
+        rows.append(("Today's plan", f"{worth(problem, today)}; this plan {change} and {moved}"))
     if result.bound is not None:
-        rows.append(("Upper bound", console.number(result.bound)))
+        held = "" if result.worst_period_bound is None else ", for plans that reach this worst period"
+        rows.append(("Upper bound", worth(problem, result.bound) + held))
     if result.gap is not None:
-        rows.append(("Gap", console.percent(result.gap)))
+        rows.append(("Gap", console.percent(result.gap) + _loss_gap(result.loss_gap)))
     rows.append(("Method", f"{result.method}, {result.seconds:.1f} s"))
     console.table((), rows)
 
 
-def throughput_rows(throughput: Number, no_maintenance: Number | None) -> list[tuple[str, str]]:
-    """A plan's throughput against the figure with no maintenance."""
-    loss = difference(no_maintenance, throughput) or 0
-    share = f" ({console.percent(loss / no_maintenance)})" if no_maintenance else ""
-    return [
-        ("Throughput", console.number(throughput)),
-        ("No maintenance", f"{console.number(no_maintenance)}; the jobs cost {console.number(loss)}{share}"),
-    ]
+def _title(job: Job) -> str:
+    words = description_of(job) or ""
+    return f"{job.id} {words if len(words) <= _MOST_LETTERS else words[: _MOST_LETTERS - 3] + '...'}".rstrip()
 
 
-def _status(result: Result) -> str:
+def _takes_out(job: Job) -> str:
+    assets = (*job.arcs, *job.nodes)
+    return ", ".join(assets[:_MOST_ASSETS]) + (", ..." if len(assets) > _MOST_ASSETS else "")
+
+
+def _period(problem: Problem, period: int) -> str:
+    return str(period) if problem.calendar is None else problem.period_label(period)
+
+
+def _share(share: float) -> str:
+    """Rounded down, so that only the whole shows as 100%."""
+    return f"{int(100 * share + 1e-9)}%"
+
+
+def _loss_gap(share: float | None) -> str:
+    if not share:
+        return ""
+    if share >= 1:
+        return "; the bound does not rule out avoiding all of this plan's loss"
+    return f"; a better plan could avoid at most {console.percent(share)} of this plan's loss"
+
+
+def _status(problem: Problem, result: Result) -> str:
     ended = "the interruption" if result.interrupted else "the limit"
+    best = "is worth more" if has_prices(problem) else "lets more through"
+    if result.worst_period_bound is not None:
+        best = f"has a higher worst period, or with this one {best}"
     meaning = {
-        "optimal": "no plan lets more through",
+        "optimal": f"no plan {best}",
         "feasible": "keeps every rule; " + ("the best so far" if result.interrupted else "not proved best"),
         "infeasible": "no plan keeps every rule",
         "unknown": f"no plan was found before {ended}, and none was ruled out",

@@ -1,98 +1,113 @@
 """From a draft to a problem: keys are checked, and dates, percentages and ranges become plain numbers."""
 
+import functools
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
 from shutplan.formats import ranges
 from shutplan.formats.draft import Draft
-from shutplan.formats.timing import NoCalendar, Timeline, calendar_of, is_timed
-from shutplan.model import limits, values
+from shutplan.formats.job_times import JobTimes
+from shutplan.formats.timing import NoCalendar, Timeline, as_moment, calendar_of, is_timed, iso_moment
+from shutplan.model import fields, limits, values
 from shutplan.model.calendar import Calendar
-from shutplan.model.coercion import refuse_too_many, subject
+from shutplan.model.coercion import member_label, refuse_too_many, subject
 from shutplan.model.errors import Fault, InputError, InvalidProblem
-from shutplan.model.frozen import EMPTY, FrozenMap
-from shutplan.model.problem import Arc, Job, Node, Number, Problem
+from shutplan.model.fields import VERSION, Key
+from shutplan.model.frozen import FrozenMap
+from shutplan.model.problem import Job, Problem
+from shutplan.model.shifts import is_pattern
 from shutplan.model.values import BadValue
-from shutplan.model.wording import Speller, shown
+from shutplan.model.wording import Speller, listed, shown
 
-VERSION = 1
-KEYS = {
-    "problem": "version name horizon calendar source sink arcs nodes jobs max_jobs "
-    "resources apart together $schema",
-    "calendar": "start period",
-    "arcs": "id from to capacity two_way extra",
-    "nodes": "id capacity extra",
-    "jobs": "id arcs nodes duration earliest_start latest_start deadline "
-    "reduction uses after planned_start extra",
+_KNOWN: dict[str, Mapping[str, Any]] = {
+    "problem": {"version": None, **fields.PROBLEM, "$schema": None},
+    "calendar": fields.CALENDAR,
+    **{table: keys for table, (_, keys) in fields.RECORDS.items()},
 }
-_KNOWN = {table: dict.fromkeys(keys.split()) for table, keys in KEYS.items()}
 _PERCENTAGE = re.compile(r"\s*(\d{1,9}(?:\.\d{0,30})?|\.\d{1,30})\s*%\s*", re.ASCII)
-_NUMBER_OR_NONE = frozenset({int, float, type(None)})
-_STARTS = ("earliest_start", "latest_start", "planned_start")
+_NUMBERS = (int, float, bool)
+_AS_WRITTEN = ("id", "text", "flag")
+
+Place = tuple[str, Any, str]  # as in a Fault
 
 
 def build(draft: Draft) -> Problem:
     """The problem that a draft describes, or InputError with every offender and its place."""
     try:
-        problem = _Builder(draft).problem()
+        problem = _ProblemBuilder(draft).problem()
     except InvalidProblem as invalid:
         # What a reader has refused is missing from the problem; saying so again would be noise.
         refused = {fault[:3] for fault in draft.faults}
         draft.faults += [fault for fault in invalid.faults if fault[:3] not in refused]
     if draft.faults:
         raise draft.error()
+    if late := [
+        job.id
+        for job in problem.jobs
+        if (job.earliest_start or 0) > problem.horizon and job.duration and not job.started
+    ]:
+        draft.doubt(draft.origin, f"fixed after the horizon, so taking nothing out of it: {listed(late)}.")
     return problem
 
 
-class _Builder:
+class _ProblemBuilder:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self.spellers = {kind: Speller(keys) for kind, keys in _KNOWN.items()}
         self.broken_calendar = False
+        self.spread_values = 0
+        self.start_offset: set[timedelta | None] = set()
         self.data = self._known_keys(draft.data, "problem", Fault("problem", None, "", ""))
-        if (version := self.data.get("version")) is not None and (version != VERSION or version is True):
-            message = f"format version {shown(version)} is not known; this release reads version {VERSION}"
+        version = self.data.get("version")
+        if version is not None and (version is True or version not in range(1, VERSION + 1)):
+            message = f"format version {shown(version)} is not known; this release reads 1 to {VERSION}"
             raise InputError(draft.describe(Fault("version", None, "", message)))
-        self.calendar = self._attempt(
-            self._calendar, self.data.get("calendar"), ("calendar", None, ""), "calendar"
-        )
+        self.calendar = self._attempt(self._calendar, self.data.get("calendar"), ("calendar", None, ""))
         self.timeline = Timeline(self.calendar)
         self.broken_calendar = self.calendar is None and self.data.get("calendar") is not None
-        self.horizon = self._timed(
-            self.timeline.horizon, self.data.get("horizon"), ("horizon", None, ""), "horizon"
-        )
-        self.spread_values = 0
+        self.horizon = self._timed(self.timeline.horizon, self.data.get("horizon"), ("horizon", None, ""))
+        self.shifts = self._by_name(fields.PROBLEM["shifts"])
+        self.job_times = JobTimes(self.timeline, self.horizon, self.shifts)
 
     def problem(self) -> Problem:
-        data = self.data
-        jobs = [self._job(position, record) for position, record in self._records("jobs")]
+        found = {"jobs": self._records("jobs"), "calendar": self.calendar, "shifts": self.shifts}
         if self.horizon is None and self.draft.infer_horizon:
-            self._infer_horizon(jobs)
-        resources = _given(data, "resources", EMPTY)
-        if isinstance(resources, Mapping):
-            resources = {
-                name: self._per_period(amount, ("resources", name, ""), f"resource {shown(name)}: amount")
-                for name, amount in resources.items()
-            }
-        return Problem(
-            self.horizon,
-            data.get("source"),  # type: ignore[arg-type]
-            data.get("sink"),  # type: ignore[arg-type]
-            tuple([self._arc(position, record) for position, record in self._records("arcs")]),
-            tuple(jobs),
-            tuple([self._node(position, record) for position, record in self._records("nodes")]),
-            self._per_period(data.get("max_jobs"), ("max_jobs", None, ""), "max_jobs", math.inf),
-            resources,
-            _given(data, "apart", ()),
-            _given(data, "together", ()),
-            self.calendar,
-            data.get("name"),
-        )
+            self._infer_horizon(found["jobs"])
+        found["horizon"] = self.horizon
+        for name, key in fields.PROBLEM.items():
+            if name not in found:
+                found[key.attribute] = self._setting(key)
+        if len(self.timeline.dropped_offsets | self.start_offset) > 1:
+            advice = "give the calendar a time_zone to have them converted"
+            self.draft.doubt(
+                self.draft.origin, f"times with different offsets are taken as written; {advice}."
+            )
+        return Problem(**found)
 
-    def _infer_horizon(self, jobs: list[Job]) -> None:
+    def _setting(self, key: Key) -> Any:
+        if key.kind == "records":
+            return self._records(key.name)
+        if key.kind == "resources":
+            return self._by_name(key)
+        value, place = self.data.get(key.name), (key.name, None, "")
+        if key.kind == "now":
+            value = self._timed(self.timeline.now, value, place)
+        elif key.varies:
+            value = self._per_period(key, value, place, key.name)
+        return key.default if value is None and key.default is not fields.REQUIRED else value
+
+    def _by_name(self, key: Key) -> Any:
+        if not isinstance(members := self.data.get(key.name), Mapping):
+            return key.default if members is None else members
+        return {
+            name: self._per_period(key, value, (key.name, name, ""), member_label(key.name, name))
+            for name, value in members.items()
+        }
+
+    def _infer_horizon(self, jobs: tuple[Job, ...]) -> None:
         reach = [
             job.latest_start + job.duration - 1
             for job in jobs
@@ -110,18 +125,20 @@ class _Builder:
     def _known_keys(self, record: Mapping[Any, Any], kind: str, where: Fault) -> dict[str, Any]:
         """A record's known keys. A misspelt one counts as what was meant, so that it causes one error."""
         known = {key: value for key, value in record.items() if key in _KNOWN[kind]}
-        speller = self.spellers[kind]
         for key in record:
             if key not in known:
+                speller = Speller(_KNOWN[kind])
                 message = f"{where.message}unknown key {shown(key)}{speller.hint(str(key))}"
                 self.draft.faults.append(where._replace(key=str(key), message=message))
                 if meant := speller.nearest(str(key)):
                     known.setdefault(meant, record[key])
         return known
 
-    def _records(self, table: str) -> Iterator[tuple[int, Mapping[str, Any]]]:
-        given = self.data.get(table) if table == "arcs" else _given(self.data, table, ())
-        records = self._attempt(values.sequence, given, (table, None, ""), table) or ()
+    def _mappings(self, table: str) -> Iterator[tuple[int, Mapping[str, Any]]]:
+        given = self.data.get(table)
+        if given is None and fields.PROBLEM[table].default is not fields.REQUIRED:
+            return
+        records = self._attempt(values.sequence, given, (table, None, "")) or ()
         refuse_too_many(table, len(records))
         known = _KNOWN[table].keys()
         for position, record in enumerate(records):
@@ -134,20 +151,66 @@ class _Builder:
                 record = self._known_keys(record, table, Fault(table, position, "", prefix))
             yield position, record
 
-    def _attempt(self, convert: Callable[[Any], Any], value: Any, place: tuple[Any, ...], label: str) -> Any:
+    def _records(self, table: str) -> tuple[Any, ...]:
+        kind, keys = fields.RECORDS[table]
+        blank = {key.attribute: None for key in keys.values() if key.default is fields.REQUIRED}
+        attributes = {name: key.attribute for name, key in keys.items()}
+        as_written = {name for name, key in keys.items() if key.kind in _AS_WRITTEN}
+        records = []
+        for position, record in self._mappings(table):
+            found, timed = blank.copy(), "deadline" in record
+            for name, value in record.items():
+                if value is None:
+                    continue
+                if type(value) not in _NUMBERS and name not in as_written:
+                    key = keys[name]
+                    if key.kind == "ids" and type(value) is list:
+                        value = tuple(value)
+                    elif (value := self._value(key, value, table, position, record)) is None:
+                        continue
+                    else:
+                        timed = timed or JobTimes.concerns(key, value)
+                found[attributes[name]] = value
+            if timed:
+                self.job_times.convert(found, functools.partial(self._job_time, position, record.get("id")))
+            records.append(kind(**found))
+        return tuple(records)
+
+    def _value(self, key: Key, value: Any, table: str, position: int, record: Mapping[str, Any]) -> Any:
+        if key.varies and ranges.is_ranged(value):
+            label = f"{subject(table, position, record.get('id'))}: {key.name}"
+            return self._per_period(key, value, (table, position, key.name), label)
+        if type(value) is dict:
+            return FrozenMap(value)
+        if type(value) is list:
+            return tuple(value)
+        if key.kind == "share" and isinstance(value, str) and (percentage := _PERCENTAGE.fullmatch(value)):
+            return float(Decimal(percentage[1]) / 100)
+        return values.plain_time(value)
+
+    def _job_time(self, position: int, job: Any, key: str, convert: Callable[[Any], Any], value: Any) -> Any:
+        if self.broken_calendar and is_timed(value):
+            return None
+        try:
+            return convert(value)
+        except BadValue as bad:
+            return self._refuse(bad, ("jobs", position, key), f"{subject('jobs', position, job)}: {key}")
+
+    def _refuse(self, bad: BadValue, place: Place, label: str) -> None:
+        if not (self.broken_calendar and isinstance(bad, NoCalendar)):  # once is enough
+            self.draft.faults.append(Fault(*place, f"{label} {bad}"))
+        self.broken_calendar |= isinstance(bad, NoCalendar)
+
+    def _attempt(self, convert: Callable[[Any], Any], value: Any, place: Place, label: str = "") -> Any:
         """A converted value, or None after recording why it does not convert."""
         try:
             return convert(value)
         except BadValue as bad:
-            table, item, key = place
-            self.broken_calendar |= isinstance(bad, NoCalendar)  # once is enough
-            self.draft.faults.append(Fault(table, item, key, f"{label} {bad}"))
-            return None
+            return self._refuse(bad, place, label or place[0])
 
-    def _timed(self, convert: Callable[[Any], Any], value: Any, place: tuple[Any, ...], label: str) -> Any:
-        if self.broken_calendar and is_timed(value):
-            return None
-        return self._attempt(convert, value, place, label)
+    def _timed(self, convert: Callable[[Any], Any], value: Any, place: Place) -> Any:
+        value = values.plain_time(value)
+        return None if self.broken_calendar and is_timed(value) else self._attempt(convert, value, place)
 
     def _calendar(self, given: Any) -> Calendar | None:
         if given is None or isinstance(given, Calendar):
@@ -155,13 +218,16 @@ class _Builder:
         if not isinstance(given, Mapping):
             raise BadValue(f'must be like {{"start": "2027-01-04", "period": "1w"}}, not {shown(given)}')
         known = self._known_keys(given, "calendar", Fault("calendar", None, "", "calendar: "))
-        if missing := [key for key in _KNOWN["calendar"] if known.get(key) is None]:
+        if missing := [key for key in ("start", "period") if known.get(key) is None]:
             raise BadValue(f'{" and ".join(missing)} is missing: give a start date and a period such as "1d"')
-        return calendar_of(known["start"], known["period"])
+        calendar = calendar_of(known["start"], known["period"], known.get("time_zone"))
+        if calendar.time_zone is None:
+            self.start_offset = {as_moment(iso_moment(known["start"])).utcoffset()}
+        return calendar
 
-    def _per_period(
-        self, value: Any, place: tuple[Any, ...], label: str, default: Number | None = None
-    ) -> Any:
+    def _per_period(self, key: Key, value: Any, place: Place, label: str) -> Any:
+        if key.kind == "shifts" and is_pattern(value):
+            return 1 if self.broken_calendar else value
         if not ranges.is_ranged(value):
             return value
         horizon = self.horizon
@@ -171,92 +237,11 @@ class _Builder:
         if self.spread_values > limits.PERIOD_VALUES:
             message = f"ranges give more values by period than the limit of {limits.PERIOD_VALUES:,}"
             raise InvalidProblem(Fault("horizon", None, "size", message))
+        default = math.inf if key.kind == "count" else key.default if type(key.default) in _NUMBERS else None
+        one = values.finite if key.kind == "signed" else values.amount
         return self._attempt(
-            lambda given: ranges.spread(given, self.timeline, int(horizon), default), value, place, label
+            lambda given: ranges.spread(given, self.timeline, int(horizon), default, one, key.highest),
+            value,
+            place,
+            label,
         )
-
-    def _capacity(self, table: str, position: int, record: Mapping[str, Any], default: Number | None) -> Any:
-        capacity = _given(record, "capacity", default)
-        if type(capacity) in _NUMBER_OR_NONE:
-            return capacity
-        label = f"{subject(table, position, record.get('id'))}: capacity"
-        return self._per_period(capacity, (table, position, "capacity"), label, default)
-
-    def _arc(self, position: int, record: Mapping[str, Any]) -> Arc:
-        get: Callable[[str], Any] = record.get
-        capacity = self._capacity("arcs", position, record, None)
-        two_way = _given(record, "two_way", False)
-        return Arc(get("id"), get("from"), get("to"), capacity, two_way, _frozen(get("extra")))
-
-    def _node(self, position: int, record: Mapping[str, Any]) -> Node:
-        get: Callable[[str], Any] = record.get
-        return Node(get("id"), self._capacity("nodes", position, record, math.inf), _frozen(get("extra")))
-
-    def _job(self, position: int, record: Mapping[str, Any]) -> Job:
-        get: Callable[[str], Any] = record.get
-        times = [get("duration"), get("earliest_start"), get("latest_start"), get("planned_start")]
-        reduction = _given(record, "reduction", 1)
-        if "deadline" in record or not _NUMBER_OR_NONE.issuperset(map(type, times)):
-            times = self._times(position, record)
-        if isinstance(reduction, str) and (percentage := _PERCENTAGE.fullmatch(reduction)):
-            reduction = float(Decimal(percentage[1]) / 100)
-        duration, earliest, latest, planned = times
-        return Job(
-            get("id"),
-            _listed(get("arcs")),
-            _listed(get("nodes")),
-            1 if duration is None else duration,
-            earliest,
-            latest,
-            reduction,
-            _frozen(get("uses")),
-            _listed(get("after")),
-            planned,
-            _frozen(get("extra")),
-        )
-
-    def _times(self, position: int, record: Mapping[str, Any]) -> list[Any]:
-        who = subject("jobs", position, record.get("id"))
-
-        def field(key: str, convert: Callable[[Any], Any]) -> Any:
-            value = record.get(key)
-            return (
-                None
-                if value is None
-                else self._timed(convert, value, ("jobs", position, key), f"{who}: {key}")
-            )
-
-        def refuse(key: str, cause: str) -> None:
-            self.draft.faults.append(Fault("jobs", position, key, f"{who}: empty window: {cause}"))
-
-        timeline = self.timeline
-        duration = field("duration", timeline.duration)
-        earliest = field("earliest_start", timeline.earliest_start)
-        latest = field("latest_start", timeline.latest_start)
-        deadline = field("deadline", timeline.deadline)
-        planned = field("planned_start", timeline.start)
-        if _NUMBER_OR_NONE.issuperset(map(type, (duration, earliest, latest))):
-            if is_timed(record.get("latest_start")) and latest is not None and (earliest or 1) > latest:
-                dates = " and ".join(shown(record.get(key) or 1) for key in _STARTS[:2])
-                refuse("latest_start", f"no period begins between earliest_start and latest_start, {dates}")
-            if deadline is not None and abs(duration or 1) < 10**15:
-                by_deadline = deadline - int(duration or 1) + 1
-                if by_deadline < (earliest or 1):
-                    cause = f"its duration does not fit before the deadline, {shown(record['deadline'])}"
-                    refuse("deadline", cause)
-                else:
-                    latest = by_deadline if latest is None else min(latest, by_deadline)
-        return [duration, earliest, latest, planned]
-
-
-def _given(record: Mapping[str, Any], key: str, default: Any) -> Any:
-    value = record.get(key)
-    return default if value is None else value
-
-
-def _listed(value: Any) -> Any:
-    return () if value is None else tuple(value) if type(value) is list else value
-
-
-def _frozen(value: Any) -> Any:
-    return EMPTY if value is None else FrozenMap(value) if type(value) is dict else value

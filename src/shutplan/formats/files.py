@@ -9,6 +9,55 @@ from shutplan.model.errors import InputError
 
 FilePath = str | os.PathLike[str]
 
+_CLUTTER = ("thumbs.db", "desktop.ini", ".ds_store")
+_protected: set[tuple[int, ...]] = set()
+
+
+class CannotWrite(InputError):
+    """A file could not be written, though another name might do."""
+
+
+def same_file(path: FilePath, other: FilePath | None) -> bool:
+    """Whether two paths lead to one file, which need not exist yet: by links, `..` or letter case."""
+    if other is None:
+        return False
+    try:
+        return os.path.samefile(path, other)
+    except OSError:
+        return os.path.normcase(os.path.realpath(path)) == os.path.normcase(os.path.realpath(other))
+    except ValueError:  # no file has such a name
+        return False
+
+
+def is_clutter(path: FilePath) -> bool:
+    """Whether a file is an office program's lock, or one that a system leaves in folders."""
+    name = Path(path).name.lower()
+    return name.startswith(("~$", ".~lock.", "._")) or name in _CLUTTER
+
+
+def protect(path: FilePath) -> None:
+    """Note that a file was read as a problem, so that `write_output` spares it for as long as it is one."""
+    if identity := _identity(path):
+        _protected.add(identity)
+
+
+def write_output(path: FilePath, data: bytes) -> None:
+    """Write a plan, a page or anything else that is no problem, and so must never replace one."""
+    if _identity(path) in _protected:
+        raise InputError(f"{path}: that file was read as a problem; choose another name")
+    write_atomically(path, data)
+
+
+def _identity(path: FilePath) -> tuple[int, ...]:
+    """What tells a file from all others, and from its own later versions. Empty if it is no plain file."""
+    try:
+        found = os.stat(path)
+    except (OSError, ValueError):
+        return ()
+    return (
+        (found.st_dev, found.st_ino, found.st_size, found.st_ctime_ns) if stat.S_ISREG(found.st_mode) else ()
+    )
+
 
 def read_bytes(path: FilePath) -> bytes:
     """A file's contents, within the size limit."""
@@ -43,7 +92,7 @@ def ensure_writable(path: FilePath) -> None:
             draft.touch(exist_ok=False)
             draft.unlink()
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot write it: {_cause(error)}") from None
+        raise CannotWrite(f"{path}: cannot write it: {_cause(error)}") from None
 
 
 def write_atomically(path: FilePath, data: bytes) -> None:
@@ -62,7 +111,7 @@ def write_atomically(path: FilePath, data: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot write it: {_cause(error)}") from None
+        raise CannotWrite(f"{path}: cannot write it: {_cause(error)}") from None
 
 
 def make_folder(path: FilePath) -> None:

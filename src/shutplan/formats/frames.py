@@ -1,22 +1,26 @@
 """pandas data frames, which stand in for the sheets of a workbook."""
 
 from collections.abc import Mapping
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from numbers import Real
 from typing import Any
 
-from shutplan.formats.build import KEYS, build
-from shutplan.formats.draft import Notify
-from shutplan.formats.remarks import remarks
-from shutplan.formats.result import result_layouts
-from shutplan.formats.tables.reader import conventions, read_tables
+from shutplan.formats.draft import Draft, Notify
+from shutplan.formats.finish import finish
+from shutplan.formats.tables.conventions import conventions
+from shutplan.formats.tables.reader import TableReader
+from shutplan.formats.tables.reading import Reading
+from shutplan.formats.tables.results import result_layouts
 from shutplan.formats.tables.sheet import Layout, Sheet
 from shutplan.formats.tables.vocabulary import ARCS, JOBS
 from shutplan.formats.tables.writer import problem_layouts
+from shutplan.model import fields
 from shutplan.model.errors import InputError
 from shutplan.model.problem import Problem
 from shutplan.model.result import Result
 from shutplan.model.wording import Speller, shown
+
+_KEYS = ("version", "$schema", *fields.PROBLEM)
 
 
 def from_pandas(
@@ -26,6 +30,9 @@ def from_pandas(
     date_order: str | None = None,
     decimal: str | None = None,
     notify: Notify | None = None,
+    columns: Any = None,
+    window: int | str | timedelta | None = None,
+    reading: Reading | None = None,
     **parts: Any,
 ) -> Problem:
     """A problem from data frames, named like the sheets of a workbook, in a mapping or as keywords.
@@ -34,6 +41,8 @@ def from_pandas(
     """
     if tables is not None and not isinstance(tables, Mapping):
         raise InputError("give each data frame its name, as in from_pandas(arcs=..., jobs=...)")
+    if hasattr(columns, "itertuples"):
+        parts, columns = parts | {"columns": columns}, None
     sheets, given = [], {}
     for name, part in {**(tables or {}), **parts}.items():
         if hasattr(part, "itertuples"):
@@ -41,18 +50,24 @@ def from_pandas(
         elif name == "settings" and isinstance(part, Mapping):
             rows = [["setting", "value"], *([key, _cell(value)] for key, value in part.items())]
             sheets.append(Sheet(name, "settings", rows))
-        elif name in KEYS["problem"].split():
+        elif name in _KEYS:
             given[name] = part
         else:
-            hint = Speller(KEYS["problem"].split()).hint(str(name))
+            hint = Speller(_KEYS).hint(str(name))
             raise InputError(f"{shown(name)} is neither a data frame nor a key of the problem format{hint}")
-    draft = read_tables(sheets, "the data frames", conventions(date_order, decimal), given)
-    for key, value in given.items():
-        draft.override(key, value)
-    problem = build(draft)
-    for note in (*draft.notes, *remarks(problem)) if notify else ():
-        notify(note)  # type: ignore[misc]
-    return problem
+    draft, shared = (
+        Draft({}, "the data frames", reading=reading or Reading()),
+        conventions(date_order, decimal),
+    )
+    shared.window = window
+    reader = TableReader(draft, shared, given, columns)
+
+    def fill() -> None:
+        reader.read_problem(sheets)
+        for key in given.keys() - {"shifts"}:  # to which working days may have been added
+            draft.override(key, given[key])
+
+    return finish(draft, shared, fill, notify, wanted=reading is not None)
 
 
 def _sheet(name: str, frame: Any) -> Sheet:
@@ -73,7 +88,9 @@ def _cell(value: Any) -> Any:
     for method in ("to_pydatetime", "to_pytimedelta", "tolist"):
         if hasattr(value, method):
             value = getattr(value, method)()
-    if isinstance(value, str | Real | date | timedelta | dict):
+    if isinstance(value, datetime) and value.tzinfo is not None:
+        return value.isoformat()
+    if isinstance(value, str | Real | date | time | timedelta | dict):
         return value
     if isinstance(value, list | tuple | set):
         return sorted(value, key=str) if isinstance(value, set) else list(value)

@@ -5,6 +5,7 @@ from typing import Any
 
 from shutplan.formats.benchmark import declare_lone_terminals
 from shutplan.formats.json_problem import from_dict, record_of
+from shutplan.model import fields
 from shutplan.model.errors import InputError
 from shutplan.model.problem import Job, Problem
 from shutplan.model.wording import Speller, shown
@@ -25,6 +26,7 @@ def from_networkx(
     An arc's id is its edge's attribute `id`, or else "u->v" ("u->v#key" in a multigraph). Jobs are `Job`
     values or mappings as in the JSON format, and may name an arc by its edge, `(u, v)` or `(u, v, key)`.
     Every edge needs the attribute `capacity`; a node may have it. `settings` are further keys of the format.
+    With `version=2`, here or on the graph, a node's `value`, `cost`, `storage` and so on are read too.
     """
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"expected a NetworkX graph, not {shown(graph)}")
@@ -57,12 +59,19 @@ def from_networkx(
         return record | ({"nodes": nodes(record["nodes"])} if "nodes" in record else {})
 
     data: dict[str, Any] = {"horizon": horizon, "source": nodes(source), "sink": nodes(sink), "arcs": arcs}
-    declare_lone_terminals(data, [names[node] for node in graph if capacity not in graph.nodes[node]])
+    read = {"capacity": capacity}
+    if settings.get("version", graph.graph.get("version")) == 2:
+        read |= {name: name for name, key in fields.NODE.items() if key.version == 2}
+    special = {
+        node: {key: attributes[name] for key, name in read.items() if name in attributes}
+        for node, attributes in graph.nodes(data=True)
+    }
+    declare_lone_terminals(data, [names[node] for node in graph if not special[node]])
     terminals = {*data["source"], *data["sink"]}
     data["nodes"] += [
-        {"id": names[node], "capacity": attributes[capacity]}
-        for node, attributes in graph.nodes(data=True)
-        if capacity in attributes and (graph.degree(node) or names[node] in terminals)
+        {"id": names[node], **found}
+        for node, found in special.items()
+        if found and (graph.degree(node) or names[node] in terminals)
     ]
     try:
         problem = from_dict({**data, "jobs": list(map(with_ids, jobs)), **settings})
@@ -89,5 +98,8 @@ def to_networkx(problem: Problem) -> Any:
     for arc in problem.arcs:
         graph.add_edge(arc.tail, arc.head, arc.id, id=arc.id, capacity=arc.capacity, two_way=arc.two_way)
     for node in problem.nodes:
-        graph.add_node(node.id, capacity=node.capacity)
+        newer = {key.name: value for key, value in fields.given(node) if key.version == 2}
+        graph.add_node(node.id, capacity=node.capacity, **newer)
+        if newer:
+            graph.graph["version"] = 2
     return graph

@@ -1,28 +1,24 @@
-"""The JSON format, version 1."""
+"""The JSON format."""
 
-import dataclasses
 import json
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from shutplan.formats.build import VERSION, build
+from shutplan.formats.build import build
 from shutplan.formats.draft import Draft
+from shutplan.formats.schema import schema
 from shutplan.formats.timing import length_text
-from shutplan.model import limits
+from shutplan.model import fields, limits
+from shutplan.model.calendar import Calendar
 from shutplan.model.errors import InputError
-from shutplan.model.problem import Arc, Job, Node, PerPeriod, Problem
+from shutplan.model.problem import Problem
+from shutplan.model.shifts import ShiftPattern
 from shutplan.model.wording import shown
 
-_KEY_OF = {"tail": "from", "head": "to"}
-_FIELDS = {
-    kind: [
-        (_KEY_OF.get(field.name, field.name), field.name, field.default) for field in dataclasses.fields(kind)
-    ]
-    for kind in (Arc, Node, Job)
-}
+_AS_THEY_ARE = (str, int, bool)
 
 
 def from_dict(data: Mapping[str, Any]) -> Problem:
@@ -34,35 +30,53 @@ def from_dict(data: Mapping[str, Any]) -> Problem:
 
 def to_dict(problem: Problem) -> dict[str, Any]:
     """A problem as plain JSON values, without the keys that have their default."""
-    data: dict[str, Any] = {"version": VERSION, "name": problem.name, "horizon": problem.horizon}
-    if calendar := problem.calendar:
-        data["calendar"] = {"start": calendar.label(1), "period": length_text(calendar.period)}
-    for key, names in (("source", problem.sources), ("sink", problem.sinks)):
-        data[key] = names[0] if len(names) == 1 else list(names)
-    data |= {
-        "arcs": list(map(record_of, problem.arcs)),
-        "nodes": list(map(record_of, problem.nodes)) or None,
-        "jobs": list(map(record_of, problem.jobs)),
-        "max_jobs": _plain(problem.max_jobs),
-        "resources": {name: _plain(amount) for name, amount in problem.resources.items()} or None,
-        "apart": [list(group) for group in problem.apart] or None,
-        "together": [list(group) for group in problem.together] or None,
-    }
-    return {key: value for key, value in data.items() if value is not None}
+    data: dict[str, Any] = {"version": fields.version_of(problem)}
+    for name, key in fields.PROBLEM.items():
+        value = getattr(problem, key.attribute)
+        if key.kind == "records" and (value or name != "nodes"):
+            data[name] = _records(value, fields.RECORDS[name][1])
+        elif value != key.default:
+            data[name] = value[0] if key.kind == "terminals" and len(value) == 1 else _plain(value)
+    return data
 
 
-def record_of(record: Arc | Node | Job) -> dict[str, Any]:
-    """An arc, node or job in the JSON format."""
-    fields = _FIELDS[type(record)]
-    return {
-        key: _plain(value) for key, name, default in fields if (value := getattr(record, name)) != default
-    }
+def record_of(record: Any) -> dict[str, Any]:
+    """An arc, node, job, link or repeat in the JSON format."""
+    return {key.name: _plain(value) for key, value in fields.given(record)}
 
 
-def _plain(value: PerPeriod | str | Mapping[str, Any] | None) -> Any:
+def _records(records: Sequence[Any], keys: Mapping[str, fields.Key]) -> list[dict[str, Any]]:
+    used = [(name, key.attribute, key.default) for name, key in keys.items() if fields.given_in(records, key)]
+    return [
+        {
+            name: value if type(value) in _AS_THEY_ARE else _plain(value)
+            for name, attribute, default in used
+            if (value := getattr(record, attribute)) != default
+        }
+        for record in records
+    ]
+
+
+def _plain(value: Any) -> Any:
+    if type(value) in _AS_THEY_ARE:
+        return value
     if isinstance(value, tuple):
-        return ["inf" if member == math.inf else member for member in value]
-    return dict(value) if isinstance(value, dict) else "inf" if value == math.inf else value
+        return [member if type(member) in _AS_THEY_ARE else _plain(member) for member in value]
+    if isinstance(value, dict):
+        return {name: _plain(member) for name, member in value.items()}
+    if isinstance(value, Calendar):
+        return record_of(value) | {"start": value.label(1), "period": length_text(value.period)}
+    if isinstance(value, ShiftPattern):
+        holidays = [
+            str(first) if first == last else {"from": str(first), "to": str(last)}
+            for first, last in value.holiday_ranges()
+        ]
+        dates = {"holidays": holidays, "exceptions": {str(day): hours for day, hours in value.exceptions}}
+        dates = {key: part for key, part in dates.items() if part}
+        return {"pattern": value.pattern, **dates} if dates else value.pattern
+    if type(value) in fields.KEYS_OF:
+        return record_of(value)
+    return "inf" if isinstance(value, float) and value == math.inf else value
 
 
 def dump(data: Mapping[str, Any]) -> bytes:
@@ -86,7 +100,7 @@ def is_json(text: str, path: Path) -> bool:
 
 def json_schema() -> dict[str, Any]:
     """The JSON Schema of the problem format."""
-    return json.loads(Path(__file__).with_name("problem.schema.json").read_bytes())
+    return json.loads(json.dumps(schema()))
 
 
 def parse(text: str, origin: str) -> tuple[Any, list[str]]:

@@ -1,25 +1,32 @@
 """Reading a problem from a file or folder in any format."""
 
 import contextlib
+import functools
 import gc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date, timedelta
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from shutplan.formats import benchmark, dimacs
-from shutplan.formats.build import build
 from shutplan.formats.draft import Draft, Notify
 from shutplan.formats.encoding import decode
-from shutplan.formats.files import FilePath, files_in, read_bytes
+from shutplan.formats.exports.detect import is_export
+from shutplan.formats.files import FilePath, files_in, protect, read_bytes, same_file
+from shutplan.formats.finish import finish
 from shutplan.formats.json_problem import is_json, read_json
-from shutplan.formats.remarks import remarks
 from shutplan.formats.tables import csv_files
-from shutplan.formats.tables.reader import conventions, read_job_sheets, read_tables
+from shutplan.formats.tables.conventions import Conventions, conventions
+from shutplan.formats.tables.reading import Reading, Remark
 from shutplan.formats.tables.roles import role_by_name
-from shutplan.formats.tables.workbook import is_workbook, read_workbook
+from shutplan.formats.tables.sheet import Sheet
+from shutplan.formats.tables.workbook import is_workbook, read_pages, read_workbook
 from shutplan.model.errors import InputError
 from shutplan.model.problem import PerPeriod, Problem
 from shutplan.model.wording import listed
+
+if TYPE_CHECKING:
+    from shutplan.formats.tables.reader import TableReader
 
 _PROBLEM_SUFFIXES = (".json", ".xlsx", ".xlsm", ".ods")
 
@@ -34,99 +41,197 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     notify: Notify | None = None,
+    columns: Mapping[str, str] | None = None,
+    window: int | str | timedelta | None = None,
+    now: int | str | date | None = None,
+    reading: Reading | None = None,
 ) -> Problem:
     """Read a problem from JSON, a workbook, a folder of CSV tables, or a benchmark or DIMACS network.
 
     `jobs` (a table, a JSON list or a benchmark job list), `horizon` and `max_jobs` replace the problem's own.
     `date_order` ("dmy", "mdy"), `decimal` ("point", "comma") and `encoding` settle what files leave open.
-    `notify` is called with each remark on how the input was understood.
+    `columns` says what headings mean, as in {"Dauer": "duration (hours)"}.
+    `window` lets each job move so far from its planned start, and `now` is a period, a date or "today".
+    `notify` is called with each remark on how the input was understood. A `Reading` is filled in.
     Raises InputError with every offender.
     """
-    given = {"jobs": jobs, "horizon": horizon, "max_jobs": max_jobs}
-    reader = _Reader({key: value for key, value in given.items() if value is not None}, encoding, notify)
-    reader.shared = conventions(date_order, decimal)
+    settings = {"horizon": horizon, "max_jobs": max_jobs, "now": now, "jobs": jobs}
+    given = {key: value for key, value in settings.items() if value is not None}
+    draft = Draft({}, str(path), reading=reading or Reading())
+    shared = conventions(date_order, decimal)
+    shared.window = window
+    reader = _FileReader(draft, shared, given, encoding, columns)
+
+    def fill() -> None:
+        reader.read(Path(path), None if jobs is None else Path(jobs))
+        reader.apply_settings()
+
     with _collector_paused():
-        draft = reader.problem(Path(path))
-        if horizon is not None:
-            draft.shorten(horizon)
-            draft.override("horizon", horizon)
-        if max_jobs is not None:
-            draft.override("max_jobs", max_jobs)
-        if jobs is not None:
-            reader.replace_jobs(Path(jobs), draft)
-        problem = build(draft)
+        problem = finish(draft, shared, fill, notify, wanted=reading is not None)
         draft.data.clear()  # or the first collection would walk through all of it
-    for note in (*draft.notes, *remarks(problem)) if notify else ():
-        reader.notify(note)
+    unused = {table.file for table in draft.reading.tables} - {
+        table.file for table in draft.reading.tables if table.role
+    }
+    for file in set(draft.reading.files) - unused:
+        protect(file)
     return problem
 
 
-class _Reader:
-    def __init__(self, given: dict[str, Any], encoding: str | None, notify: Notify | None) -> None:
-        self.given, self.encoding = given, encoding
-        self.notify: Notify = notify or (lambda note: None)
-        self.shared = conventions(None, None)
+def files_to_read(files: list[Path]) -> list[Path]:
+    """Which of a folder's files `read` opens, by their names alone. None where it would ask which."""
+    tables = [
+        file
+        for file in files
+        if file.suffix.lower() in csv_files.SUFFIXES
+        and (file.suffix.lower() != ".txt" or role_by_name(file.stem))
+    ]
+    whole = [file for file in files if file.suffix.lower() in _PROBLEM_SUFFIXES]
+    whole = whole or [file for file in files if file.suffix.lower() == ".xls"]
+    announced = [file.stem.lower() for file in tables if role_by_name(file.stem) == "arcs"]
+    if not whole or (announced and (announced != ["assets"] or len(tables) > 2)):
+        return tables
+    chosen = [file for file in whole if file.stem.lower() == "problem"] or whole
+    return chosen if len(chosen) == 1 else []
 
-    def problem(self, path: Path) -> Draft:
-        files = files_in(path)
-        if files is not None:
+
+class _FileReader:
+    def __init__(
+        self,
+        draft: Draft,
+        shared: Conventions,
+        given: dict[str, Any],
+        encoding: str | None,
+        columns: Mapping[str, str] | None,
+    ) -> None:
+        self.draft, self.given, self.encoding = draft, given, encoding
+        self.shared, self.columns = shared, columns
+
+    @functools.cached_property
+    def tables(self) -> "TableReader":
+        from shutplan.formats.tables.reader import (
+            TableReader,
+        )  # most of this folder, and JSON needs none of it
+
+        return TableReader(self.draft, self.shared, self.given, self.columns)
+
+    def read(self, path: Path, jobs_path: Path | None) -> None:
+        network = self._problem(path)
+        jobs = [] if jobs_path is None else self._jobs(jobs_path)
+        beside = [] if jobs_path is None else self._assets_beside(jobs_path)
+        if isinstance(network, Draft):
+            self.draft.take_over(network)
+            if jobs_path is not None:
+                self.draft.override("jobs", [])
+        if isinstance(network, Draft) and not (self.columns or beside or (jobs and isinstance(jobs, list))):
+            if not isinstance(jobs, list):
+                self.apply_settings()
+                jobs()
+            return
+        job_sheets = jobs if isinstance(jobs, list) else []
+        self.tables.other_jobs = None if isinstance(jobs, list) else jobs
+        if isinstance(network, list):
+            self.tables.read_problem(network, job_sheets, beside)
+        else:
+            self.tables.read_jobs(job_sheets, beside)
+
+    def apply_settings(self) -> None:
+        """Put the caller's settings in place of the problem's."""
+        self.draft.shorten(self.given.get("horizon"))
+        for key in self.given.keys() - {"jobs"}:
+            self.draft.override(key, self.given[key])
+
+    def _bytes(self, path: Path) -> bytes:
+        self.draft.reading.files.append(str(path))
+        return read_bytes(path)
+
+    def _problem(self, path: Path) -> Draft | list[Sheet]:
+        if (files := files_in(path)) is not None:
             return self._folder(path, files)
-        data, origin = read_bytes(path), str(path)
+        data, origin = self._bytes(path), str(path)
+        self.draft.origin = origin
         if is_workbook(data):
-            return read_tables(read_workbook(data, origin), origin, self.shared, self.given)
+            return read_workbook(data, origin)
+        if is_export(data, path):
+            raise InputError(f"{path}: it holds only jobs; give it with --jobs, beside a network")
         text = self._text(data, origin)
         if is_json(text, path):
             return read_json(text, origin)
         if benchmark.is_network(text) or dimacs.is_dimacs(text):
             if "jobs" not in self.given:
-                self.notify(f"{path} holds only a network; give its jobs with --jobs.")
+                self.draft.note("", f"{path} holds only a network; give its jobs with --jobs.")
             return (benchmark.read_network if benchmark.is_network(text) else dimacs.read_dimacs)(
                 text, origin
             )
-        if path.suffix.lower() in (".csv", ".tsv"):
-            raise InputError(f"{path}: a problem takes several tables; give the folder that holds them")
+        if len(pages := read_pages(text, origin)) > 1:
+            return pages
+        if pages or path.suffix.lower() in (".csv", ".tsv"):
+            advice = "give the folder that holds them, or a network and this file as --jobs"
+            raise InputError(f"{path}: a problem takes several tables; {advice}")
         raise InputError(
             f"{path}: {'not a known format' if text.strip() else 'the file is empty'}; expected JSON, "
-            "an .xlsx or .ods workbook, a folder of CSV tables, or a benchmark or DIMACS network"
+            "an .xlsx, .xls or .ods workbook, a folder of CSV tables, or a benchmark or DIMACS network"
         )
 
-    def _folder(self, folder: Path, files: list[Path]) -> Draft:
-        tables = [
-            file
-            for file in files
-            if file.suffix.lower() in csv_files.SUFFIXES
-            and (file.suffix.lower() != ".txt" or role_by_name(file.stem))
-        ]
-        whole = [file for file in files if file.suffix.lower() in _PROBLEM_SUFFIXES]
+    def _folder(self, folder: Path, files: list[Path]) -> Draft | list[Sheet]:
+        chosen = files_to_read(files)
+        whole = [file for file in files if file.suffix.lower() in (*_PROBLEM_SUFFIXES, ".xls")]
         named = [file for file in whole if file.stem.lower() == "problem"]
-        if any(role_by_name(file.stem) == "arcs" for file in tables) or (tables and not whole):
-            for file in named:
-                self.notify(f"{file} is not read: the folder's CSV tables are.")
-            sheets = csv_files.read_csv_files(tables, self.encoding, self.notify)
-            return read_tables(sheets, str(folder), self.shared, self.given)
-        if len(named or whole) == 1:
-            return self.problem((named or whole)[0])
-        if whole:
+        if not chosen and whole:
             raise InputError(
                 f"{folder}: name the file to read, one of {listed(file.name for file in named or whole)}"
             )
-        raise InputError(f"{folder}: the folder has no CSV tables (arcs, jobs, settings) and no problem file")
+        if not chosen:
+            raise InputError(
+                f"{folder}: the folder has no CSV tables (arcs, jobs, settings) and no problem file"
+            )
+        if chosen[0] in whole:
+            return self._problem(chosen[0])
+        for file in named:
+            self.draft.note("", f"{file} is not read: the folder's CSV tables are.")
+        self.draft.reading.files += map(str, chosen)
+        tables = [
+            file for file in chosen if "jobs" not in self.given or not same_file(file, self.given["jobs"])
+        ]
+        return csv_files.read_csv_files(tables, self.encoding, self._notify)
 
-    def replace_jobs(self, path: Path, draft: Draft) -> None:
-        data, origin = read_bytes(path), str(path)
+    def _jobs(self, path: Path) -> Callable[[], None] | list[Sheet]:
+        """The sheets of a file of jobs, or what puts its jobs into the draft once the network is there."""
+        data, origin = self._bytes(path), str(path)
+        if is_export(data, path):
+            from shutplan.formats.exports.read import read_export
+
+            columns = {one.heading: one.meaning for one in self.tables.corrections}
+            self.tables.corrections = []
+
+            def read_activities() -> None:
+                found = {one.heading: one.meaning for one in self.tables.corrections}
+                read_export(data, origin, self.draft, self.encoding, found | columns)
+
+            return read_activities
         if is_workbook(data):
-            read_job_sheets(read_workbook(data, origin), draft, self.shared)
-            return
+            if not (sheets := read_workbook(data, origin)):
+                raise InputError(f"{origin}: the file of jobs has no sheets")
+            return sheets
         text = self._text(data, origin)
         if is_json(text, path):
-            draft.take_jobs(read_json(text, origin, jobs_only=True))
-        elif path.suffix.lower() not in (".csv", ".tsv") and benchmark.is_job_list(text):
-            draft.take_jobs(benchmark.read_jobs(text, origin))
-        else:
-            read_job_sheets([csv_files.parse_csv(text, origin)], draft, self.shared)
+            return lambda: self.draft.take_jobs(read_json(text, origin, jobs_only=True))
+        tabular = path.suffix.lower() in (".csv", ".tsv") or "\n|" in text[:5000]
+        if not tabular and benchmark.is_job_list(text):
+            return lambda: self.draft.take_jobs(benchmark.read_jobs(text, origin))
+        return read_pages(text, origin) or [csv_files.parse_csv(text, origin)]
+
+    def _assets_beside(self, jobs: Path) -> list[Sheet]:
+        """A network in JSON and an export of one table have no room for the table that joins them."""
+        path = jobs.with_name("assets.csv")
+        if not path.is_file() or any(same_file(path, file) for file in self.draft.reading.files):
+            return []
+        return [csv_files.parse_csv(self._text(self._bytes(path), str(path)), str(path))]
 
     def _text(self, data: bytes, origin: str) -> str:
-        return decode({origin: data}, self.encoding, self.notify)[origin]
+        return decode({origin: data}, self.encoding, self._notify)[origin]
+
+    def _notify(self, message: str) -> None:
+        self.draft.notes.append(Remark.at("", message, doubt="read as cp1252" not in message))
 
 
 @contextlib.contextmanager

@@ -6,15 +6,14 @@ from typing import Any
 
 from shutplan.formats.draft import Draft, Notify
 from shutplan.formats.encoding import decode
-from shutplan.formats.files import FilePath, ensure_writable, read_bytes, write_atomically
+from shutplan.formats.files import FilePath, ensure_writable, read_bytes, write_output
+from shutplan.formats.hand_back import ics
 from shutplan.formats.json_problem import dump, is_json, parse
-from shutplan.formats.result import plan_layout, result_layouts, result_to_dict
+from shutplan.formats.result import result_to_dict
+from shutplan.formats.tables.conventions import conventions
 from shutplan.formats.tables.csv_files import csv_bytes, parse_csv
-from shutplan.formats.tables.plan import read_plan
-from shutplan.formats.tables.reader import conventions
-from shutplan.formats.tables.workbook import is_workbook, read_workbook
+from shutplan.formats.tables.workbook import WORKBOOK_WRITERS, is_workbook, read_workbook
 from shutplan.formats.timing import Timeline
-from shutplan.formats.write import WORKBOOK_WRITERS
 from shutplan.model import values
 from shutplan.model.errors import InputError
 from shutplan.model.problem import Problem
@@ -23,12 +22,14 @@ from shutplan.model.wording import shown
 
 __all__ = ["ensure_schedule_path", "read_schedule", "result_to_dict", "write_schedule"]
 
-_SUFFIXES = (".json", ".csv", *WORKBOOK_WRITERS)
+_NOT_GIVEN = object()
+_SUFFIXES = (".json", ".csv", *WORKBOOK_WRITERS, ".ics")
 
 
-def ensure_schedule_path(path: FilePath) -> None:
+def ensure_schedule_path(path: FilePath, problem: Problem | None = None) -> None:
     """Raise InputError now if a schedule could not be written there later."""
-    _suffix(path)
+    if _suffix(path) == ".ics" and problem is not None:
+        ics.dated(problem, path)
     ensure_writable(path)
 
 
@@ -39,15 +40,23 @@ def _suffix(path: FilePath) -> str:
 
 
 def write_schedule(problem: Problem, result: Result, path: FilePath) -> None:
-    """Write a result as .json, as .csv (the plan alone), or as .xlsx or .ods (plan, flows and summary)."""
+    """Write a result as .json, .csv (the plan alone), .xlsx or .ods (with flows and a summary), or .ics."""
     suffix = _suffix(path)
     if suffix == ".json":
         data = dump(result_to_dict(problem, result))
-    elif suffix == ".csv":
-        data = csv_bytes(plan_layout(problem, result))
+    elif suffix == ".ics":
+        data = ics.ics_bytes(problem, result.starts, path)
     else:
-        data = WORKBOOK_WRITERS[suffix](result_layouts(problem, result))
-    write_atomically(path, data)
+        data = _table_bytes(problem, result, suffix)
+    write_output(path, data)
+
+
+def _table_bytes(problem: Problem, result: Result, suffix: str) -> bytes:
+    from shutplan.formats.tables.results import plan_layout, result_layouts  # slow to load, for JSON's sake
+
+    if suffix == ".csv":
+        return csv_bytes(plan_layout(problem, result))
+    return WORKBOOK_WRITERS[suffix](result_layouts(problem, result))
 
 
 def read_schedule(
@@ -58,12 +67,14 @@ def read_schedule(
     decimal: str | None = None,
     encoding: str | None = None,
     notify: Notify | None = None,
-) -> dict[str, int]:
-    """The start of each job in a JSON file, CSV file or workbook. Starts may be periods or dates.
+) -> dict[str, int | None]:
+    """The start of each job in a JSON file, CSV file or workbook: a period, a date, or null if left out.
 
     Missing and unknown jobs, and starts that break rules, are not errors here: `check` reports them.
     The other arguments are those of `read`.
     """
+    from shutplan.formats.tables.plan import read_plan
+
     notify = notify or (lambda note: None)
     data, draft = read_bytes(path), Draft({}, str(path))
     shared = conventions(date_order, decimal)
@@ -80,18 +91,19 @@ def read_schedule(
     return starts
 
 
-def _from_json(text: str, problem: Problem, draft: Draft) -> dict[str, int]:
+def _from_json(text: str, problem: Problem, draft: Draft) -> dict[str, int | None]:
     data, repeats = parse(text, draft.origin)
     for message in repeats:
         draft.complain(message)
-    timeline, starts = Timeline(problem.calendar), {}
+    timeline = Timeline(problem.calendar)
+    starts: dict[str, int | None] = {}
     for job, start in _pairs(data, draft.origin):
         try:
             if (name := values.name(job)) in starts:
                 raise values.BadValue("is given twice")
-            starts[name] = (
-                start if type(start) is int and abs(start) < 10**9 else values.whole(timeline.start(start))
-            )
+            if start is _NOT_GIVEN:
+                raise values.BadValue("is missing")
+            starts[name] = None if start is None else values.whole(timeline.start(start))
         except values.BadValue as bad:
             draft.complain(f"{draft.origin}: job {shown(job)}: start {bad}")
     return starts
@@ -106,5 +118,5 @@ def _pairs(data: Any, origin: str) -> Sequence[tuple[Any, Any]]:
     if isinstance(data, Mapping):
         return list(data.items())
     if isinstance(data, list) and all(isinstance(entry, Mapping) for entry in data):
-        return [(entry.get("job", entry.get("id")), entry.get("start")) for entry in data]
+        return [(entry.get("job", entry.get("id")), entry.get("start", _NOT_GIVEN)) for entry in data]
     raise InputError(f'{origin}: expected {{"starts": {{"job": 1}}}} or {{"job": 1}}, not {shown(data)}')

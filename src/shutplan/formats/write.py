@@ -8,12 +8,11 @@ from shutplan.formats.files import FilePath, files_in, make_folder, write_atomic
 from shutplan.formats.json_problem import dump, to_dict
 from shutplan.formats.tables.csv_files import csv_bytes
 from shutplan.formats.tables.sheet import Layout
-from shutplan.formats.tables.workbook import ods_bytes, xlsx_bytes
+from shutplan.formats.tables.workbook import WORKBOOK_WRITERS
 from shutplan.formats.tables.writer import problem_layouts
 from shutplan.model.errors import InputError
 from shutplan.model.problem import Problem
 
-WORKBOOK_WRITERS = {".xlsx": xlsx_bytes, ".ods": ods_bytes}
 _MAIN_TABLES = ("settings", "arcs", "jobs")
 
 

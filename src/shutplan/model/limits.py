@@ -7,4 +7,6 @@ FILE_BYTES = 256 * 2**20
 UNPACKED_BYTES = 512 * 2**20  # a workbook's contents
 SHEET_CELLS = 25_000_000  # from A1 to the last cell that holds something
 SHEET_COLUMNS = 16_384
-NESTING = 32  # of JSON lists and objects
+NESTING = 32  # of JSON lists and objects, and of XML elements
+XML_TAGS = 25_000_000
+SHIFT_DATES = 100_000  # holidays and exceptions of one shift

@@ -22,11 +22,32 @@ class Conflict:
 
 
 @dataclass(frozen=True, slots=True)
+class Money:
+    """Where the objective comes from: `earned` less all the rest."""
+
+    earned: Number = 0
+    supply: Number = 0
+    jobs: Number = 0
+    moves: Number = 0
+    skips: Number = 0
+
+
+@dataclass(frozen=True, slots=True)
+class TradeOff:
+    """The best plan found that moves only so many jobs from their planned starts."""
+
+    moves: int
+    objective: Number
+    starts: Mapping[str, int | None]
+
+
+@dataclass(frozen=True, slots=True)
 class Result:
     """A checked plan and how good it is. `optimal` and `infeasible` are proved.
 
-    `bound` is an upper bound on the throughput of every plan; it is None only when there is no plan at all.
+    `bound` is an upper bound on the objective of every plan; it is None only when there is no plan at all.
     `planned_throughput` is what the plan would let through with the `moved` jobs at their planned starts.
+    A job that is left out has the start None. `stock` is each store's level at the end of each period.
     """
 
     status: Status
@@ -34,7 +55,7 @@ class Result:
     bound: Number | None
     method: str
     seconds: float
-    starts: Mapping[str, int] = EMPTY
+    starts: Mapping[str, int | None] = EMPTY
     flows: tuple[Number, ...] = ()
     no_maintenance: Number | None = None
     planned_throughput: Number | None = None
@@ -42,16 +63,44 @@ class Result:
     conflict: Conflict | None = None
     notes: tuple[str, ...] = ()
     interrupted: bool = False
+    objective: Number | None = None
+    planned_objective: Number | None = None
+    no_maintenance_objective: Number | None = None
+    worst_period: Number | None = None
+    worst_period_bound: Number | None = None
+    unit: str | None = None
+    money: Money | None = None
+    stock: Mapping[str, tuple[Number, ...]] = EMPTY
+    trade_offs: tuple[TradeOff, ...] = ()
+
+    def __post_init__(self) -> None:
+        _default_objective(self, "objective", "throughput")
+        _default_objective(self, "planned_objective", "planned_throughput")
+        _default_objective(self, "no_maintenance_objective", "no_maintenance")
+
+    @property
+    def loss_gap(self) -> float | None:
+        """The share of what the plan loses to maintenance that a better plan might still avoid."""
+        room = difference(self.bound, self.objective)
+        loss = difference(self.no_maintenance_objective, self.objective)
+        if room is None or loss is None:
+            return None
+        return room / max(loss, room) if room else 0.0
+
+    @property
+    def skipped(self) -> tuple[str, ...]:
+        """The jobs that the plan leaves out."""
+        return tuple(job for job, start in self.starts.items() if start is None)
 
     @property
     def gap(self) -> float | None:
         """The most that the plan can be short of the best, as a share of the bound."""
-        return relative_gap(self.throughput, self.bound)
+        return relative_gap(self.objective, self.bound)
 
     @property
     def gain(self) -> Number | None:
-        """The throughput gained over the planned starts. It can be negative if those break a rule."""
-        return difference(self.throughput, self.planned_throughput)
+        """The objective gained over the planned starts. It can be negative if those break a rule."""
+        return difference(self.objective, self.planned_objective)
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,11 +110,16 @@ class Progress:
     seconds: float
     throughput: Number | None
     bound: Number | None
+    objective: Number | None = None
+    starts: Mapping[str, int | None] = EMPTY  # the best plan so far
+
+    def __post_init__(self) -> None:
+        _default_objective(self, "objective", "throughput")
 
     @property
     def gap(self) -> float | None:
         """The most that the plan can be short of the best, as a share of the bound."""
-        return relative_gap(self.throughput, self.bound)
+        return relative_gap(self.objective, self.bound)
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +140,15 @@ class Check:
     flows: tuple[Number, ...]
     no_maintenance: Number
     notes: tuple[str, ...] = ()
+    objective: Number | None = None
+    no_maintenance_objective: Number | None = None
+    worst_period: Number | None = None
+    money: Money | None = None
+    stock: Mapping[str, tuple[Number, ...]] = EMPTY  # by store: its level at the end of each period
+
+    def __post_init__(self) -> None:
+        _default_objective(self, "objective", "throughput")
+        _default_objective(self, "no_maintenance_objective", "no_maintenance")
 
     @property
     def feasible(self) -> bool:
@@ -93,11 +156,18 @@ class Check:
         return not self.violations
 
 
-def relative_gap(throughput: Number | None, bound: Number | None) -> float | None:
+def _default_objective(value: object, objective: str, throughput: str) -> None:
+    """Where nothing has a price, the objective is the throughput."""
+    if getattr(value, objective) is None:
+        object.__setattr__(value, objective, getattr(value, throughput))
+
+
+def relative_gap(objective: Number | None, bound: Number | None) -> float | None:
     """The distance from a plan to the bound, as a share of the bound."""
-    if throughput is None or bound is None:
+    if objective is None or bound is None:
         return None
-    return (bound - throughput) / bound if bound else 0.0
+    size = max(abs(bound), abs(objective))  # the bound, unless the objective is negative
+    return (bound - objective) / size if size else 0.0
 
 
 def difference(first: Number | None, second: Number | None) -> Number | None:

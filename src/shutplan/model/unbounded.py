@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from shutplan.model.problem import Arc, Node, PerPeriod
+from shutplan.model.parts import Arc, Node, PerPeriod
 
 
 def unlimited_route(

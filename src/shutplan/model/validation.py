@@ -2,26 +2,38 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
+from operator import attrgetter
 
-from shutplan.model import limits
-from shutplan.model.coercion import NO_NAME, Coercion, subject
+from shutplan.model import fields, limits
+from shutplan.model.coercion import NO_NAME, Coercion, refuse_too_many, subject
 from shutplan.model.errors import Fault, InvalidProblem
-from shutplan.model.problem import Arc, Job, Node, Problem
+from shutplan.model.job_checks import job_faults
+from shutplan.model.outline import Outline
+from shutplan.model.parts import Arc, Job, Link, Node
+from shutplan.model.repeats import occurrence_ids
 from shutplan.model.unbounded import unlimited_route
 from shutplan.model.wording import Speller, listed, shown
 
 
-def validate(problem: Problem) -> None:
+def validate(problem: Outline) -> None:
     """Make the fields of a new problem immutable, or raise InvalidProblem with every offender."""
     coercion = Coercion(problem)
+    recurring = [job for job in problem.jobs if job.repeat]
+    refuse_too_many("jobs", len(problem.jobs) + sum(job.repeat.times - 1 for job in recurring if job.repeat))
+    occurrences = {name: job.id for job in recurring for name in occurrence_ids(job)}
+    job_ids = dict.fromkeys([job.id for job in problem.jobs])
     faults = [
         *coercion.faults,
         *_duplicates("arcs", problem.arcs),
         *_duplicates("nodes", problem.nodes),
-        *_duplicates("jobs", problem.jobs),
-        *_unknown_names(problem),
-        *_empty_windows(problem, coercion.horizon),
-        *_cycles(problem.jobs),
+        *_duplicates("jobs", problem.jobs, len(job_ids)),
+        *_taken_ids(problem.jobs, occurrences),
+        *_unknown_names(problem, job_ids | occurrences if occurrences else job_ids),
+        *job_faults(problem, coercion.horizon),
+        *_node_faults(problem, {fault[1:3] for fault in coercion.faults if fault.table == "nodes"}),
+        *_late_now(problem, coercion.horizon),
+        *_cycles(problem.jobs, {occurrence_ids(job)[0]: job.id for job in recurring}),
         *_unbounded(problem),
         *_oversized(problem, coercion.horizon or 0),
     ]
@@ -29,11 +41,20 @@ def validate(problem: Problem) -> None:
         raise InvalidProblem(*faults)
 
 
-def _duplicates(table: str, records: Sequence[Arc | Node | Job]) -> Iterator[Fault]:
+def _duplicates(table: str, records: Sequence[Arc | Node | Job], distinct: int = 0) -> Iterator[Fault]:
+    if distinct == len(records):
+        return
     first: dict[str, int] = {}
     for position, record in enumerate(records):
         if first.setdefault(record.id, position) != position and record.id != NO_NAME:
             yield Fault(table, position, "id", f"duplicate {table[:-1]} id {shown(record.id)}")
+
+
+def _taken_ids(jobs: Sequence[Job], occurrences: dict[str, str]) -> Iterator[Fault]:
+    for position, job in enumerate(jobs if occurrences else ()):
+        if job.id in occurrences:
+            message = f"duplicate job id {shown(job.id)}: it is an occurrence of {shown(occurrences[job.id])}"
+            yield Fault("jobs", position, "id", message)
 
 
 class _Known:
@@ -46,14 +67,15 @@ class _Known:
         return f"unknown {self.kind} {shown(name)}{self.speller.hint(name)}"
 
 
-def _unknown_names(problem: Problem) -> Iterator[Fault]:
+def _unknown_names(problem: Outline, job_ids: Collection[str]) -> Iterator[Fault]:
     places = dict.fromkeys([arc.tail for arc in problem.arcs] + [arc.head for arc in problem.arcs])
     terminals = {*problem.sources, *problem.sinks}
     places.update((node.id, None) for node in problem.nodes if node.id in terminals)
     nodes = _Known("node", places)
     arcs = _Known("arc", dict.fromkeys([arc.id for arc in problem.arcs]))
-    jobs = _Known("job", dict.fromkeys([job.id for job in problem.jobs]))
+    jobs = _Known("job", job_ids)
     resources = _Known("resource", problem.resources)
+    shifts = _Known("shift", problem.shifts)
 
     for key, names in (("source", problem.sources), ("sink", problem.sinks)):
         for name in names:
@@ -63,11 +85,27 @@ def _unknown_names(problem: Problem) -> Iterator[Fault]:
         if node.id not in places and node.id != NO_NAME:
             yield Fault("nodes", position, "id", f"nodes: no arc touches the {nodes.complaint(node.id)}")
     for key, known in (("arcs", arcs), ("nodes", nodes), ("uses", resources), ("after", jobs)):
-        for position, job in enumerate(problem.jobs):
-            for name in getattr(job, key):
-                if name not in known.names:
-                    where = subject("jobs", position, job.id) + (", after" if key == "after" else "")
-                    yield Fault("jobs", position, key, f"{where}: {known.complaint(name)}")
+        if all(
+            map(known.names.__contains__, chain.from_iterable(fields.given_in(problem.jobs, fields.JOB[key])))
+        ):
+            continue
+        for position, entries in enumerate(map(attrgetter(key), problem.jobs)):
+            for entry in entries:
+                named = (
+                    [(known, entry.job), (shifts, entry.shift)] if type(entry) is Link else [(known, entry)]
+                )
+                for kind, given in named:
+                    if given is not None and given not in kind.names:
+                        where = subject("jobs", position, problem.jobs[position].id)
+                        where += ", after" if key == "after" else ""
+                        yield Fault("jobs", position, key, f"{where}: {kind.complaint(given)}")
+    for key in ("shift", "start_in"):
+        if all(map(shifts.names.__contains__, fields.given_in(problem.jobs, fields.JOB[key]))):
+            continue
+        for position, shift in enumerate(map(attrgetter(key), problem.jobs)):
+            if shift is not None and shift not in shifts.names:
+                where = subject("jobs", position, problem.jobs[position].id)
+                yield Fault("jobs", position, key, f"{where}: {shifts.complaint(shift)}")
     for key, groups in (("apart", problem.apart), ("together", problem.together)):
         for position, group in enumerate(groups):
             for name in group:
@@ -75,33 +113,47 @@ def _unknown_names(problem: Problem) -> Iterator[Fault]:
                     yield Fault(key, position, name, f"{key} group {position + 1}: {jobs.complaint(name)}")
 
 
-def _empty_windows(problem: Problem, horizon: int | None) -> Iterator[Fault]:
-    def when(period: int) -> str:
-        dated = problem.calendar is not None and period <= (horizon or 0)
-        return f"{period} ({problem.period_label(period)})" if dated else str(period)
-
-    for position, job in enumerate(problem.jobs):
-        first = job.earliest_start or 1
-        if job.latest_start is not None and first > job.latest_start:
-            key = "latest_start"
-            cause = f"earliest_start {when(first)} is after latest_start {when(job.latest_start)}"
-        elif horizon is not None and first + job.duration - 1 > horizon:
-            key = "duration" if job.duration > horizon else "earliest_start"
-            cause = (
-                f"from period {when(first)}, a duration of {job.duration} runs past the horizon of {horizon}"
-            )
-        else:
-            continue
-        yield Fault("jobs", position, key, f"{subject('jobs', position, job.id)}: empty window: {cause}")
+def _node_faults(problem: Outline, refused: Collection[tuple[object, ...]]) -> Iterator[Fault]:
+    ends = {"source": set(problem.sources), "sink": set(problem.sinks)}
+    for position, node in enumerate(problem.nodes):
+        causes = {
+            key: f"{key} is for a {end}, and this node is no {end}"
+            for key, end in (("value", "sink"), ("minimum", "sink"), ("cost", "source"))
+            if getattr(node, key) != fields.NODE[key].default and ends[end] and node.id not in ends[end]
+        }
+        for key, most in (("initial", "storage"), ("final", "initial")):
+            if (getattr(node, key) or 0) > getattr(node, most) and (position, most) not in refused:
+                causes[key] = f"{key} {getattr(node, key)} is above {most} {getattr(node, most)}"
+        for key, cause in causes.items():
+            yield Fault("nodes", position, key, f"{subject('nodes', position, node.id)}: {cause}")
 
 
-def _cycles(jobs: Sequence[Job]) -> Iterator[Fault]:
-    """One cycle for each edge that closes one in a depth-first search, unless it repeats a named job."""
-    positions = {job.id: position for position, job in enumerate(jobs) if job.after}
+def _late_now(problem: Outline, horizon: int | None) -> Iterator[Fault]:
+    if horizon is not None and problem.now > horizon:
+        ends = f"period {horizon}" if problem.calendar is None else problem.calendar.end_label(horizon)
+        yield Fault("now", None, "", f"now lies after the horizon, which ends with {ends}")
+
+
+def _cycles(jobs: Sequence[Job], first_occurrences: dict[str, str]) -> Iterator[Fault]:
+    """One cycle for each edge that closes one in a depth-first search, unless it repeats a named job.
+
+    Only plain ids count, among jobs that take time and have yet to run: other cycles may have a plan.
+    """
+    positions = {
+        job.id: position
+        for position, job in enumerate(jobs)
+        if job.after and job.duration and job.skip_cost is None and not job.started
+    }
+
+    def before(name: str) -> Iterator[str]:
+        return (
+            first_occurrences.get(entry, entry) for entry in jobs[positions[name]].after if type(entry) is str
+        )
+
     finished: set[str] = set()
     named: set[str] = set()
     for root in positions:
-        path, depth, pending = [root], {root: 0}, [iter(jobs[positions[root]].after)]
+        path, depth, pending = [root], {root: 0}, [before(root)]
         while root not in finished:
             name = next(pending[-1], None)
             if name is None:
@@ -112,15 +164,15 @@ def _cycles(jobs: Sequence[Job]) -> Iterator[Fault]:
                 if path[-1] not in named:
                     cycle = path[depth[name] :]
                     named.update(cycle)
-                    chain = listed([*cycle, name], " after ", most=100)
-                    yield Fault("jobs", positions[name], "after", f"cycle in after: {chain}")
+                    route = listed([*cycle, name], " after ", most=100)
+                    yield Fault("jobs", positions[name], "after", f"cycle in after: {route}")
             elif name in positions and name not in finished:
                 depth[name] = len(path)
                 path.append(name)
-                pending.append(iter(jobs[positions[name]].after))
+                pending.append(before(name))
 
 
-def _unbounded(problem: Problem) -> Iterator[Fault]:
+def _unbounded(problem: Outline) -> Iterator[Fault]:
     capacities = {node.id: node.capacity for node in problem.nodes}
     sinks = set(problem.sinks)
     for name in problem.sources:
@@ -141,13 +193,13 @@ def _unbounded(problem: Problem) -> Iterator[Fault]:
         yield Fault("arcs", route[0], "capacity", message)
 
 
-def _oversized(problem: Problem, horizon: int) -> Iterator[Fault]:
+def _oversized(problem: Outline, horizon: int) -> Iterator[Fault]:
     arcs = {arc.id for arc in problem.arcs if isinstance(arc.capacity, tuple)}
     nodes = {node.id for node in problem.nodes if isinstance(node.capacity, tuple)}
     reduced = {
-        (kind, name, job.reduction)
-        for job in problem.jobs
-        if job.reduction != 1
+        (kind, name, job.reduction, job.remaining, job.loses)
+        for job in (problem.jobs if arcs or nodes else ())
+        if job.reduction != 1 or job.remaining is not None or job.loses is not None
         for kind, names, varying in (("arc", job.arcs, arcs), ("node", job.nodes, nodes))
         for name in names
         if name in varying
@@ -155,6 +207,7 @@ def _oversized(problem: Problem, horizon: int) -> Iterator[Fault]:
     for what, count in (
         ("capacities that vary by period, partial outages included", len(arcs) + len(nodes) + len(reduced)),
         ("resources and apart groups", len(problem.resources) + len(problem.apart)),
+        ("shifts", len(problem.shifts)),
     ):
         if count * horizon > limits.PERIOD_VALUES:
             message = (

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Callable, Iterable, Mapping, Set
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -20,6 +21,30 @@ class BadValue(ValueError):
 
 def _wrong(expected: str, value: object) -> BadValue:
     return BadValue("is missing" if value is None else f"must be {expected}, not {shown(value)}")
+
+
+def is_missing(value: Any) -> bool:
+    """Whether a value is None, or what pandas has in its place."""
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
+def is_single(value: Any) -> bool:
+    """Whether a value is one id rather than a list of them."""
+    return isinstance(value, str | Integral)
+
+
+def plain_time(value: Any) -> Any:
+    """A moment, day or length from pandas or NumPy as Python's own. Anything else passes through."""
+    if type(value) in (datetime, date, timedelta) or is_missing(value):
+        return None if is_missing(value) else value
+    if getattr(getattr(value, "dtype", None), "kind", "") in ("M", "m") and value.shape == ():
+        kind = value.dtype.str[1:3]
+        return (value if value.dtype.str.endswith("[D]") else value.astype(f"{kind}[us]")).item()
+    if isinstance(value, datetime):
+        return datetime.combine(date(value.year, value.month, value.day), value.timetz())
+    if isinstance(value, timedelta):
+        return timedelta(value.days, value.seconds, value.microseconds)
+    return date(value.year, value.month, value.day) if isinstance(value, date) else value
 
 
 def text(value: Any) -> str:
@@ -51,14 +76,16 @@ def sequence(value: Any) -> tuple[Any, ...]:
 
 def names(value: Any) -> tuple[str, ...]:
     """Ids from a list, or from one id alone."""
-    return (name(value),) if isinstance(value, str | Integral) else tuple(map(name, sequence(value)))
+    return (name(value),) if is_single(value) else tuple(map(name, sequence(value)))
 
 
 def number(value: Any) -> int | float:
     """A plain int or float. It may be infinite."""
+    if type(value) in (int, float) and abs(value) < 1e300:
+        return value
     if isinstance(value, str) and value.strip().lower() in UNLIMITED:
         return math.inf
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal) or plain_time(value) is not value:
         raise _wrong("a number", value)
     if hasattr(value, "dtype") and not isinstance(value, Integral):
         value = float(str(value))  # a 32-bit 0.1 prints as 0.1 but widens to 0.10000000149
@@ -79,6 +106,8 @@ def amount(value: Any) -> int | float:
 
 def whole(value: Any) -> int:
     """A whole number; 2.0 will do."""
+    if type(value) is int and abs(value) <= _LARGEST_WHOLE:
+        return value
     if isinstance(value, str | bool) or not isinstance(value, Real | Decimal):
         raise _wrong("a whole number", value)
     result = number(value)
@@ -93,6 +122,13 @@ def positive(value: Any) -> int:
     """A whole number that is 1 or more."""
     if whole(value) < 1:
         raise _wrong("1 or more", value)
+    return int(value)
+
+
+def not_negative(value: Any) -> int:
+    """A whole number that is 0 or more."""
+    if whole(value) < 0:
+        raise _wrong("0 or more", value)
     return int(value)
 
 
@@ -127,16 +163,26 @@ def flag(value: Any) -> bool:
     return bool(value)
 
 
+def on_or_off(value: Any) -> int:
+    """1 or 0."""
+    try:
+        return int(flag(value))
+    except BadValue:
+        raise _wrong("1 where people work or 0 where they do not", value) from None
+
+
 def per_period(value: Any, horizon: int | None, one: Callable[[Any], int | float] = amount) -> Any:
     """One number, or a tuple with a number for each period."""
     if isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable):
         return one(value)
+    if getattr(value, "shape", None) == ():
+        return one(value.item())  # type: ignore[attr-defined]
     series = tuple(value)
     if horizon is not None and len(series) != horizon:
         raise BadValue(f"has {len(series)} values, but the horizon has {horizon} periods")
-    if one is amount and set(map(type, series)) <= {int, float}:
-        distinct = set(series)
-        if all(0 <= member <= sys.float_info.max or member == math.inf for member in distinct):
+    if one in (amount, finite, finite_amount) and set(map(type, series)) <= {int, float}:
+        unlimited = math.inf if one is amount else 0
+        if all(0 <= member <= sys.float_info.max or member == unlimited for member in set(series)):
             return series
     converted, complaints = [], []
     for position, member in enumerate(series, 1):
@@ -152,7 +198,7 @@ def per_period(value: Any, horizon: int | None, one: Callable[[Any], int | float
 
 def mapping(value: Any, member: Callable[[Any], Any]) -> FrozenMap[Any]:
     """A frozen mapping from ids to converted values."""
-    if not isinstance(value, Mapping):
+    if not isinstance(value, Mapping) and not (hasattr(value, "items") and hasattr(value, "index")):
         raise _wrong("a mapping from names to values", value)
     converted = {}
     for key, item in value.items():
@@ -163,8 +209,13 @@ def mapping(value: Any, member: Callable[[Any], Any]) -> FrozenMap[Any]:
     return FrozenMap(converted) if converted else EMPTY
 
 
+def finite(value: Any) -> int | float:
+    """A number of either sign."""
+    if abs(result := number(value)) == math.inf:
+        raise _wrong("finite", value)
+    return result
+
+
 def finite_amount(value: Any) -> int | float:
     """A number that is 0 or more."""
-    if amount(value) == math.inf:
-        raise _wrong("finite", value)
-    return amount(value)
+    return finite(amount(value))

@@ -5,18 +5,25 @@ import os
 from typing import Any
 
 from shutplan.analysis.comparison import Comparison, Variant
-from shutplan.report.render import amount, write_page
+from shutplan.report.render import write_page
+from shutplan.report.wording import amount
 
 
 def write_comparison(comparison: Comparison, path: str | os.PathLike[str]) -> None:
     """Write one HTML file with a comparison's chart and table."""
-    write_page(path, "comparison.html", comparison=comparison, worth=worth, chart=_chart(comparison))
+    priced = comparison.measure == "objective"
+    measure = "Net value" if priced else comparison.measure.capitalize()
+    unit = "value" if priced else comparison.unit or "units"
+    chart = _chart(comparison)
+    write_page(
+        path, "comparison.html", comparison=comparison, measure=measure, unit=unit, worth=worth, chart=chart
+    )
 
 
 def worth(variant: Variant) -> str:
     """What the step up to a value is worth, in words that claim only what is proved."""
     step = variant.step
-    if variant.throughput is None:
+    if variant.reach is None:
         reasons = {"infeasible": "no plan keeps the rules", "unknown": "no plan found in time"}
         return variant.error or reasons[variant.status]
     if step is None:
@@ -29,14 +36,15 @@ def worth(variant: Variant) -> str:
 
 
 def _chart(comparison: Comparison) -> dict[str, Any] | None:
-    """The throughput axis: its ends and its ticks. None when no value has a plan."""
-    solved = [variant for variant in comparison.variants if variant.throughput is not None]
-    ends = [end for variant in solved for end in (variant.throughput, variant.bound) if end is not None]
+    """The axis of the measure: its ends and its ticks. None when no value has a plan."""
+    ends = [end for variant in comparison.variants for end in variant.reach or ()]
     if not ends:
         return None
-    spread = max(ends) - min(ends) or max(ends) / 10 or 1
+    spread = max(ends) - min(ends) or abs(max(ends)) / 10 or 1
     power = 10 ** math.floor(math.log10(spread / 7))
     step = next(size * power for size in (1, 2, 5, 10) if size * power >= spread / 7)
-    first = max(0, math.floor(min(ends) / step - 0.25))
+    first = math.floor(min(ends) / step - 0.25)
+    if min(ends) >= 0:
+        first = max(first, 0)
     ticks = [count * step for count in range(first, math.ceil(max(ends) / step + 0.25) + 1)]
     return {"low": ticks[0], "span": ticks[-1] - ticks[0] or 1, "ticks": ticks}

@@ -41,6 +41,7 @@ def draw(problem: Problem) -> dict[str, Any]:
     return {
         "style": "labelled" if labelled else "columns" if in_order else "mesh",
         "columnWidth": round(min(drawing.column_width, 100)),
+        "ends": len(roles),
         "width": round(drawing.width),
         "height": round(drawing.height),
         "nodes": [

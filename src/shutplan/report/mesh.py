@@ -8,8 +8,8 @@ a bar down one side.
 import numpy as np
 import rustworkx
 
-from shutplan.flow.compiled import Floats
 from shutplan.report.sketch import WIDTH, Drawing, Point, Sketch, bowed, distances, neighbours, offsets
+from shutplan.runtime.compiled import Floats
 
 _HEIGHT = 680.0
 _MARGIN = 24.0

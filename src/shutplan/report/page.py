@@ -1,70 +1,115 @@
 """The page for a plan, or for the lack of one."""
 
+import functools
 import os
-from collections.abc import Mapping
 from typing import Any
 
-from shutplan.analysis.plan import analyse
-from shutplan.flow.check import broken_rules, label, moved_jobs, whole_starts
+from shutplan.analysis.plan import Analysis, analyse
+from shutplan.formats.tables.reading import Reading
 from shutplan.model.problem import Problem
 from shutplan.model.result import Result, difference
-from shutplan.report.data import page_data, unit_of
-from shutplan.report.render import write_page
+from shutplan.report import shares
+from shutplan.report.data import page_data
+from shutplan.report.deliveries import delivery_table
+from shutplan.report.moves import key_moves, smaller_plan, stands_in
+from shutplan.report.render import DRAWING, write_page
+from shutplan.report.wording import period_name, span_name, units_of
+from shutplan.solving.check import judge_of
+from shutplan.verify.judge import Judge
+from shutplan.verify.plans import Starts, moved_jobs, planned_starts, whole_starts
+from shutplan.verify.rules import broken_rules
 
-_SCRIPTS = (
-    "common.js",
-    "time.js",
-    "charts.js",
-    "gantt.js",
-    "timeline.js",
-    "network.js",
-    "tables.js",
-    "main.js",
-)
+_SCRIPTS = (*DRAWING, "network.js", "tables.js", "main.js")
+_ANALYSIS_SECONDS = 5.0  # only the jobs' own costs in a very large plan take longer, and few read them all
 
 
 def write_report(
     problem: Problem,
-    plan: Result | Mapping[str, int],
+    plan: Result | Starts,
     path: str | os.PathLike[str],
     *,
     max_moves: int | None = None,
+    reading: Reading | None = None,
+    time_limit: float | None = _ANALYSIS_SECONDS,
 ) -> None:
     """Write one HTML file that explains a result, or any starts by job, and opens offline.
 
     A plan that breaks rules shows which, and a result without a plan shows its conflict. Give the
-    `max_moves` that the plan was solved or checked under, since it is a rule that the problem lacks.
+    `max_moves` that the plan was solved or checked under, since it is a rule that the problem lacks, and
+    the `reading` of its files to keep on record how they were understood. `time_limit` is that of `analyse`.
     """
+    problem = problem.expanded()
     result = plan if isinstance(plan, Result) else None
     common: dict[str, Any] = {
         "problem": problem,
         "result": result,
-        "unit": unit_of(problem),
-        "label": lambda period: label(problem, period),
+        "reading": reading,
+        "units": units_of(problem),
+        "label": functools.partial(period_name, problem),
+        "span": functools.partial(span_name, problem),
+        "job_name": shares.job_name,
+        "file_name": functools.partial(_without_folders, reading),
     }
     if result is not None and result.throughput is None:
         named = set(() if result.conflict is None else result.conflict.jobs)
-        write_page(path, "no_plan.html", jobs=[job for job in problem.jobs if job.id in named], **common)
+        jobs = [job for job in problem.jobs if job.id in named]
+        write_page(path, "no_plan.html", jobs=jobs, **common)
         return
     starts = whole_starts(plan)
-    analysis = analyse(problem, starts)
-    violations = analysis.violations if max_moves is None else broken_rules(problem, starts, max_moves)
-    today = analysis.planned_throughput
-    planned = {job.id: job.planned_start for job in problem.jobs if job.planned_start is not None}
-    bound = None if result is None else result.bound
+    analysis = analyse(problem, plan, time_limit=time_limit)
+    violations = analysis.violations
+    if max_moves is not None:
+        violations += tuple(
+            fault for fault in broken_rules(problem, starts, max_moves) if fault.rule == "max_moves"
+        )
+    judge = judge_of(problem)
+    data = page_data(judge, analysis, violations)
+    against_today = _against_today(problem, starts, analysis, result)
     write_page(
         path,
         "plan.html",
         _SCRIPTS,
         analysis=analysis,
         violations=violations,
-        today=today,
         max_moves=max_moves,
-        gain=difference(analysis.throughput, today),
-        today_breaks_rules=any(fault.rule != "jobs" for fault in broken_rules(problem, planned)),
-        has_planned=bool(planned),
-        moved=len(moved_jobs(problem, starts)),
-        headroom=difference(bound, analysis.throughput),
-        data=page_data(problem, analysis, violations),
+        today_breaks_rules=_today_breaks_rules(judge, has_minimums=data["minimum"] is not None),
+        headroom=None if result is None else difference(result.bound, analysis.objective),
+        notes=dict.fromkeys([*(result.notes if result else ()), *analysis.notes]),
+        by_job=shares.by_job(problem, analysis),
+        by_time=shares.by_time(problem, analysis),
+        deliveries=delivery_table(problem, analysis),
+        data=data | {"curve": against_today["curve"]},
+        **against_today,
         **common,
     )
+
+
+def _against_today(
+    problem: Problem, starts: Starts, analysis: Analysis, result: Result | None
+) -> dict[str, Any]:
+    today = analysis.planned_objective
+    gain = difference(analysis.objective, today)
+    points = () if result is None or today is None or len(result.trade_offs) < 2 else result.trade_offs
+    moves = key_moves(problem, analysis, gain) if gain and gain > 0 else []
+    smaller = smaller_plan(problem, points, today or 0, gain or 0)
+    return {
+        "today": today,
+        "gain": gain,
+        "moved": len(moved_jobs(problem, starts)),
+        "key_moves": [] if stands_in(smaller, moves, gain or 0) else moves,
+        "smaller": smaller,
+        "curve": [{"moves": point.moves, "gain": difference(point.objective, today)} for point in points],
+    }
+
+
+def _today_breaks_rules(judge: Judge, has_minimums: bool) -> bool:
+    planned = planned_starts(judge.problem)
+    faults = judge.check(planned).violations if has_minimums else broken_rules(judge.problem, planned)
+    return any(fault.rule != "jobs" for fault in faults)
+
+
+def _without_folders(reading: Reading | None, text: str) -> str:
+    """A report is mailed to others, who have no use for the folders of the planner's machine."""
+    for file in sorted(reading.files if reading else (), key=len, reverse=True):
+        text = text.replace(file, os.path.basename(file))
+    return text

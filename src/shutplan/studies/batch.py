@@ -2,6 +2,7 @@
 
 import collections
 import dataclasses
+import datetime
 import hashlib
 import json
 import os
@@ -10,12 +11,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
+from shutplan.formats.files import files_in, is_clutter
+from shutplan.formats.inputs import Inputs, job_files
+from shutplan.formats.read import files_to_read
+from shutplan.methods.settings import Settings
 from shutplan.model.errors import InputError
 from shutplan.model.frozen import EMPTY
-from shutplan.planning.settings import Settings
 from shutplan.studies.journal import CaseResult, Journal
 from shutplan.studies.pool import open_pool
-from shutplan.studies.task import READ_OPTIONS, Files, Outcome, Task, settings_of
+from shutplan.studies.task import READ_OPTIONS, Files, Task, TaskOutcome, settings_of
 
 PathLike = str | os.PathLike[str]
 
@@ -45,11 +49,19 @@ def batch(
 
     Each result is appended to the file `results` as it arrives. With `resume`, a result in that file is
     reused while the case's name, files and options are unchanged. `workers` cases run at once and share
-    the cores. `options` are keyword arguments of `read` and `solve`.
+    the cores. `options` are keyword arguments of `read` and `solve`. Lock files among bare paths, which a
+    wildcard finds while a workbook is open, are passed over.
     """
     _task(Case("", ""), options)  # a fault in these options is named once, not for each case
-    listed = [case if isinstance(case, Case) else Case(os.fspath(case), case) for case in cases]
+    listed = [
+        case if isinstance(case, Case) else Case(os.fspath(case), case)
+        for case in cases
+        if isinstance(case, Case) or not is_clutter(case)
+    ]
     tasks = _tasks(listed, options)
+    inputs = Inputs(path for case in listed for path in (case.problem, *job_files(case.jobs)))
+    if results is not None and (objection := inputs.objection(results)):
+        raise InputError(f"{results}: this is not the results file of a batch: {objection}")
     journal = Journal(None if results is None else Path(results))
     finished: dict[str, CaseResult] = {}
 
@@ -101,11 +113,13 @@ def _fingerprint(task: Task, journal: Path | None) -> str:
         for name, value in dataclasses.asdict(task.settings).items()
         if value != getattr(Settings(), name)
     }
+    if str(files.options.get("now")).strip().lower() == "today":
+        options["today"] = datetime.date.today()
     given = json.dumps({**files.options, **options}, sort_keys=True, default=str)
     digest = hashlib.sha256(given.encode())
     try:
-        for path in map(Path, filter(None, (files.path, files.jobs))):
-            for file in sorted(path.iterdir()) if path.is_dir() else [path]:
+        for path in (Path(files.path), *job_files(files.jobs)):
+            for file in files_to_read(files_in(path) or []) or [path]:
                 if file.is_file() and not (journal is not None and file.samefile(journal)):
                     with file.open("rb") as stream:
                         digest.update(os.fsencode(file.name) + hashlib.file_digest(stream, "sha256").digest())
@@ -114,7 +128,7 @@ def _fingerprint(task: Task, journal: Path | None) -> str:
     return digest.hexdigest()
 
 
-def _case_result(name: str, outcome: Outcome) -> CaseResult:
+def _case_result(name: str, outcome: TaskOutcome) -> CaseResult:
     result = outcome.result
     if result is None:
         return CaseResult(name, "error", seconds=outcome.seconds, message=outcome.error)
@@ -130,4 +144,9 @@ def _case_result(name: str, outcome: Outcome) -> CaseResult:
         result.notes,
         outcome.trace,
         result.starts,
+        objective=result.objective,
+        loss_gap=result.loss_gap,
+        worst_period=result.worst_period,
+        worst_period_bound=result.worst_period_bound,
+        unit=result.unit,
     )

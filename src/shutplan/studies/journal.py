@@ -13,7 +13,7 @@ from shutplan.model.frozen import EMPTY, FrozenMap
 from shutplan.model.problem import Number
 from shutplan.model.result import Progress, Status, relative_gap
 
-_HEADER = b'{"format": "shutplan batch", "version": 1}'
+HEADER = b'{"format": "shutplan batch", "version": 1}'
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,18 +30,32 @@ class CaseResult:
     message: str | None = None  # the error, or why no plan exists
     notes: tuple[str, ...] = ()
     trace: tuple[Progress, ...] = ()  # each change of the best plan or the bound
-    starts: Mapping[str, int] = EMPTY
+    starts: Mapping[str, int | None] = EMPTY
     reused: bool = field(default=False, compare=False)
+    objective: Number | None = None
+    loss_gap: float | None = None
+    worst_period: Number | None = None
+    worst_period_bound: Number | None = None
+    unit: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.objective is None:  # as in the files of releases that knew no prices
+            object.__setattr__(self, "objective", self.throughput)
 
     @property
     def gap(self) -> float | None:
         """The most that the plan can be short of the best, as a share of the bound."""
-        return relative_gap(self.throughput, self.bound)
+        return relative_gap(self.objective, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON values."""
         data = {name: getattr(self, name) for name in _STORED}
-        return {**data, "trace": [[state.seconds, state.throughput, state.bound] for state in self.trace]}
+        return {**data, "trace": list(map(_point, self.trace))}
+
+
+def _point(state: Progress) -> list[Number | None]:
+    priced = [] if state.objective == state.throughput else [state.objective]
+    return [state.seconds, state.throughput, state.bound, *priced]
 
 
 _STORED = tuple(entry.name for entry in dataclasses.fields(CaseResult) if entry.name != "reused")
@@ -62,8 +76,8 @@ class Journal:
         except OSError as failure:
             raise InputError(f"{path}: cannot write the results: {failure.strerror}") from None
         if not content:
-            self._write(_HEADER + b"\n")
-        elif not content.startswith(_HEADER):
+            self._write(HEADER + b"\n")
+        elif not content.startswith(HEADER):
             raise InputError(f"{path}: this is not the results file of a batch; choose another name")
         elif not content.endswith(b"\n"):
             self._write(b"\n")  # a kill cut the last line short

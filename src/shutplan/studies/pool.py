@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from typing import NamedTuple, TypeVar
 
+from shutplan.methods.settings import Settings
 from shutplan.model.errors import InputError
-from shutplan.planning.settings import Settings
 from shutplan.studies.process import run_in_process
-from shutplan.studies.task import Files, Outcome, Task, describe
+from shutplan.studies.task import Files, Task, TaskOutcome, describe
 
 Key = TypeVar("Key")
 
@@ -22,13 +22,13 @@ _POLL_SECONDS = 1.0
 class Pool(NamedTuple):
     """A way to start tasks, and how many may run at once."""
 
-    submit: Callable[[Task], "Future[Outcome]"]
+    submit: Callable[[Task], "Future[TaskOutcome]"]
     slots: Callable[[], int]
 
-    def run(self, tasks: Iterable[tuple[Key, Task]]) -> Iterator[tuple[Key, Outcome]]:
+    def run(self, tasks: Iterable[tuple[Key, Task]]) -> Iterator[tuple[Key, TaskOutcome]]:
         """Outcomes as they finish. A task is drawn once a slot is free, so it can build on others."""
         waiting = iter(tasks)
-        running: dict[Future[Outcome], Key] = {}
+        running: dict[Future[TaskOutcome], Key] = {}
         while True:
             slots = self.slots()
             while len(running) < slots and (drawn := next(waiting, None)):
@@ -51,13 +51,13 @@ def open_pool(
     return _local(workers or max(1, min(usual, Settings().cores)))
 
 
-def _outcome(future: "Future[Outcome]") -> Outcome:
+def _outcome(future: "Future[TaskOutcome]") -> TaskOutcome:
     try:
         return future.result()
     except concurrent.futures.CancelledError:
-        return Outcome(error="the scheduler dropped this task")
+        return TaskOutcome(error="the scheduler dropped this task")
     except Exception as failure:
-        return Outcome(error=describe(failure))
+        return TaskOutcome(error=describe(failure))
 
 
 def _with_threads(task: Task, threads: int) -> Task:
@@ -98,14 +98,14 @@ def _cluster(address: str, workers: int | None) -> Iterator[Pool]:
         raise unreachable(failure) from None
     executor = client.get_executor(pure=False)
 
-    def submit(task: Task) -> "Future[Outcome]":
+    def submit(task: Task) -> "Future[TaskOutcome]":
         if isinstance(task.problem, Files):
             # Read here and send the problem itself, since workers may not see this disk.
             remarks: list[str] = []
             try:
                 task = task._replace(problem=task.problem.read(remarks), remarks=tuple(remarks))
             except Exception as failure:
-                failed: Future[Outcome] = Future()
+                failed: Future[TaskOutcome] = Future()
                 failed.set_exception(failure)
                 return failed
         return executor.submit(run_in_process, _with_threads(task, 1))

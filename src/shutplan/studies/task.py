@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
+from shutplan.methods.settings import Settings
 from shutplan.model.errors import InputError
 from shutplan.model.problem import Problem
 from shutplan.model.result import Progress, Result
 from shutplan.model.wording import Speller
-from shutplan.planning.settings import Settings
 
-READ_OPTIONS = ("horizon", "max_jobs", "date_order", "decimal", "encoding")
+READ_OPTIONS = ("horizon", "max_jobs", "now", "window", "columns", "date_order", "decimal", "encoding")
 SOLVE_OPTIONS = tuple(option.name for option in fields(Settings))
 
 
@@ -32,12 +32,12 @@ class Task(NamedTuple):
 
     problem: Problem | Files
     settings: Settings
-    start: Mapping[str, int] | None = None
+    start: Mapping[str, int | None] | None = None
     remarks: tuple[str, ...] = ()  # from reading the problem
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class TaskOutcome:
     """A result or the reason why there is none, and what it took."""
 
     result: Result | None = None

@@ -47,7 +47,8 @@ def test_the_encoding_can_be_stated(folder):
     [
         "id;from;to;capacity\r\nmain line;mine;port;1.200,5\r\nloader;port;berth;8\r\n",
         "sep=|\nid|from|to|capacity\rmain line|mine|port|1 200,5\rloader|port|berth|8,0",
-        "Asset ID\tFrom Node\tTO\tCapacity (t/h)\nmain line\tmine\tport\t1,200.5\nloader\tport\tberth\t8\n",
+        "Asset ID\tFrom Node\tTO\tCapacity (per day)\nmain "
+        "line\tmine\tport\t1,200.5\nloader\tport\tberth\t8\n",
         'Assets, 2027,,\n,,,\n ID , From, To, Max_Capacity\n\nmain line , mine, port, "1\'200.5"\n'
         "# a remark, with a comma\n,,,\nloader,port,berth,8e0\nTotal,,,1208.5\n\nExported: Monday\n",
         ",capacity,target,source,edge,\n,1200.5,port,mine,main line,\n,8,berth,port,loader,\n",
@@ -136,7 +137,7 @@ def test_ids_that_look_like_numbers_stay_as_written(folder):
         ("Duraiton (days)", "duration"),
         ("Earlest Start", "earliest start"),
         ("latest strat", "latest start"),
-        ("estimated duration", "duration"),
+        ("likely duration", "duration"),
         ("aftr", "after"),
         ("lastest", "latest start"),
         ("redution", "reduction"),
@@ -217,10 +218,8 @@ def test_probable_slips_are_remarked_on(folder):
         arcs=arcs, resources="name,amount\ncrew,2\nTotal,2", Changes="date,who\n2027-01-01,me"
     )
     assert problem.resources == {"crew": 2}
-    assert folder.notes[-2:] == [
-        "'Port' and 'port' look alike, but are different nodes.",
-        "No job uses 'crew'.",
-    ]
+    assert folder.notes[-1] == "No job uses 'crew'."
+    assert any("'Port' is read as the node 'port'" in note for note in folder.notes)
 
 
 def test_a_missing_calendar_is_reported_once(folder):

@@ -60,7 +60,7 @@ def test_midnight_among_other_times_is_a_moment(tmp_path):
     assert [job.latest_start for job in read(workbook(tmp_path, jobs, "1h")).jobs] == [24, 31]
 
 
-@pytest.mark.parametrize("cell", ["#REF!", "=1+1"])
+@pytest.mark.parametrize("cell", ["#REF!", "=VLOOKUP(A2,Assets!B:E,2)"])
 def test_a_formula_without_a_value_is_not_a_blank(tmp_path, cell):
     with pytest.raises(InputError, match="sheet Work orders, row 2, column B: latest start holds the error"):
         read(workbook(tmp_path, [["id", "latest start"], ["a", cell]]))

@@ -3,97 +3,67 @@
 import functools
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
-from decimal import Decimal
-from typing import Any
+from datetime import time, timedelta
+from fractions import Fraction
+from typing import Any, NamedTuple
 
-from shutplan.formats.tables import dates, numbers
+from shutplan.formats.tables import numbers
+from shutplan.formats.tables.amounts import Quantity
+from shutplan.formats.tables.conventions import Conventions
+from shutplan.formats.tables.date_cells import Ambiguous, DateCells
 from shutplan.formats.tables.names import from_json, refuse_error_value
-from shutplan.formats.tables.vocabulary import squash
-from shutplan.formats.timing import as_moment, length_of
-from shutplan.model.calendar import Calendar
+from shutplan.formats.tables.sheet import Percentage, Sheet
+from shutplan.formats.tables.units import (
+    SECONDS,
+    SHARE,
+    MoneyUnit,
+    TimeUnit,
+    flow_unit,
+    money_unit,
+    time_unit,
+)
+from shutplan.formats.timing import length_of
 from shutplan.model.values import BadValue
 from shutplan.model.wording import shown
 
-_YES = (
-    "true",
-    "yes",
-    "y",
-    "t",
-    "1",
-    "1.0",
-    "x",
-    "✓",
-    "✔",
-    "on",
-    "wahr",
-    "vrai",
-    "verdadero",
-    "ja",
-    "oui",
-    "both",
+YES = {"true", "yes", "y", "t", "1", "1.0", "x", "✓", "✔", "on", "both"}
+YES |= {"wahr", "vrai", "verdadero", "ja", "oui"}
+NO = {"false", "no", "n", "f", "0", "0.0", "off", "falsch", "faux", "falso", "nein", "non"}
+_WITH_UNIT = re.compile(r"([-+\u2212]?[\d.,' ]*\d) ?([^\d\s.,;|'].{0,30})")
+_WITH_CURRENCY = re.compile(r"(-?)([^\d\s.,-]{1,3}) ?(-?[\d.,' ]*\d) ?(.{0,30})")
+_ESTIMATE = re.compile(r"^(~|approx\.?|about |ca\. ?)|([?*]|\((est|approx|tbc)\w*\.?\))$", re.IGNORECASE)
+_ISO_LENGTH = re.compile(
+    r"p(?:0+y)?(?:0+m)?(?:([\d.]+)w)?(?:([\d.]+)d)?(?:t(?:([\d.]+)h)?(?:([\d.]+)m)?(?:([\d.]+)s)?)?", re.ASCII
 )
-_NO = ("false", "no", "n", "f", "0", "0.0", "off", "falsch", "faux", "falso", "nein", "non")
-_NUMBERED_PERIOD = re.compile(r"(?:period|p|t) ?(\d{1,7})", re.ASCII | re.IGNORECASE)
-_DATE_IN_FIGURES = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d){1,2}", re.ASCII)
-_NO_SERIALS = "add the setting 'serial dates' with the value"
 
 
-class Ambiguous(BadValue):
-    """A cell with two readings. One setting resolves all such cells, so a column reports it once."""
+class Length(NamedTuple):
+    """A count of some unit of time; with no unit, a bare number."""
 
-
-def read_decimal_mark(value: Any) -> str:
-    """The setting `decimal`."""
-    marks = {".": ".", "point": ".", "dot": ".", "period": ".", ",": ",", "comma": ","}
-    if (mark := marks.get(str(value).lower())) is None:
-        raise BadValue(f"must be point or comma, not {shown(value)}")
-    return mark
-
-
-def read_date_order(value: Any) -> str:
-    """The setting `date order`."""
-    if (order := {"d": "dmy", "m": "mdy"}.get(squash(str(value))[:1])) is None:
-        raise BadValue(f"must be dmy (day first) or mdy (month first), not {shown(value)}")
-    return order
+    size: Any  # an int, float or Fraction
+    unit: TimeUnit | None = None
 
 
 def read_flag(cell: Any) -> bool:
     """Yes or no."""
-    if (word := str(cell).lower()) not in _YES + _NO:
+    if (word := str(cell).lower()) not in YES and word not in NO:
         raise BadValue(f"must be yes or no, not {shown(cell)}")
-    return word in _YES
-
-
-@dataclass
-class Conventions:
-    """What the tables of one problem share."""
-
-    date_order: str | None = None
-    decimal: str | None = None
-    serial_dates: bool | None = None
-    calendar: Calendar | None = None
-    horizon: int | None = None
-    tables: list["Cells"] = field(default_factory=list)
+    return word in YES
 
 
 class Cells:
     """Reads the cells of one table. `texts(True)` gives its text where numbers go; `texts(False)`, all."""
 
-    def __init__(self, shared: Conventions, delimiter: str, texts: Callable[[bool], Iterable[str]]) -> None:
-        self.shared, self._delimiter, self._texts = shared, delimiter, texts
+    def __init__(self, shared: Conventions, sheet: Sheet, texts: Callable[[bool], Iterable[str]]) -> None:
+        self.shared, self._delimiter, self._texts = shared, sheet.delimiter, texts
+        self.dates = DateCells(shared, sheet, lambda: texts(False), self._number)
+        self.day, self.when = self.dates.day, self.dates.when
         shared.tables.append(self)
 
     @functools.cached_property
     def marks(self) -> set[str]:
         """The decimal marks that this table proves."""
         return set(filter(None, map(numbers.decimal_evidence, self._texts(True))))
-
-    @functools.cached_property
-    def orders(self) -> set[str]:
-        """The date orders that this table proves."""
-        return set(filter(None, map(dates.order_evidence, self._texts(False))))
 
     def _decimal_mark(self, text: str, found: dict[str, int | float]) -> str:
         if self.shared.decimal:
@@ -112,7 +82,7 @@ class Cells:
 
     def _number(self, cell: Any, *, whole: bool = False) -> int | float | None:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
-            return numbers.plainest(cell)
+            return numbers.plainest(float(cell) if type(cell) is Percentage else cell)
         if not isinstance(cell, str):
             return None
         refuse_error_value(cell)
@@ -144,90 +114,73 @@ class Cells:
             if cell.startswith(("[", "{")) and (parsed := from_json(cell)) is not None:
                 return parsed
             for separator in (r"[;|\n]", r",\s", r"\s+", ","):
-                parts = [part.strip() for part in re.split(separator, cell.strip("[]();"))]
+                parts = [part.strip() for part in re.split(separator, cell.strip("'[]();"))]
                 if len(parts) > 1 and all(map(numbers.readings, set(parts))):
                     return list(map(functools.cache(self.number), parts))
         raise BadValue(f"must be a number, or a list with one for each period, not {shown(cell)}")
 
-    def share(self, cell: Any, *, percent: bool = False) -> int | float:
-        """A share of a whole, such as 0.5 or 50%."""
-        if isinstance(cell, str) and cell.endswith("%"):
-            cell, percent = cell[:-1].strip(), True
-        number = self.number(cell)
-        return float(Decimal(str(number)) / 100) if percent else number
+    def quantity(self, cell: Any) -> Quantity:
+        """A number or list, perhaps with a unit: 12, "12 t/h", "50%"."""
+        if type(cell) is Percentage:
+            return Quantity(self.number(cell), SHARE)
+        if type(cell) is str and (found := _WITH_UNIT.fullmatch(cell[:99])) and (unit := flow_unit(found[2])):
+            return Quantity(self.number(found[1]), unit)
+        return Quantity(self.series(cell))
 
-    def length(self, cell: Any, unit: str | None = None) -> Any:
-        """A count of periods, or a length of time."""
+    def money(self, cell: Any) -> tuple[Any, MoneyUnit | None]:
+        """A number or list, perhaps with a currency: "$1,200", "40 €/MWh"."""
+        if type(cell) is str and len(cell) < 99:
+            if (found := _WITH_CURRENCY.fullmatch(cell)) and (unit := money_unit(found[2] + found[4])):
+                return self.number(found[1] + found[3]), unit
+            if (found := _WITH_UNIT.fullmatch(cell)) and (unit := money_unit(found[2])):
+                return self.number(found[1]), unit
+        return self.series(cell), None
+
+    def length(self, cell: Any, unit: TimeUnit | None = None) -> Length:
+        """A length of time in any of its spellings. A bare number has the given unit."""
         if isinstance(cell, time):
-            return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
+            cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
         if isinstance(cell, timedelta):
-            return timedelta(seconds=round(cell.total_seconds()))
+            return _in_hours(round(cell.total_seconds()), unit)
+        if type(cell) is str:
+            cell = _ESTIMATE.sub("", cell).strip() if len(cell) < 99 else cell
+            cell = re.sub(r"^(\d*) ?\u00bd", lambda found: f"{found[1] or 0}.5", cell)
         if (number := self._number(cell, whole=unit is None)) is not None:
-            return number if unit in (None, "%") or number <= 0 else length_of(f"{number:.9f} {unit}")
-        if isinstance(cell, str) and len(cell) < 100:
-            return re.sub(r"\d+[.,][\d.,]*\d", lambda found: str(self.number(found[0])), cell)
-        raise BadValue(f'must be a number of periods or a length such as "3 days", not {shown(cell)}')
+            return Length(number, unit)
+        if not isinstance(cell, str) or len(cell) > 99:
+            raise BadValue(f'must be a number of periods or a length such as "3 days", not {shown(cell)}')
+        if (found := _WITH_UNIT.fullmatch(cell)) and (own := time_unit(found[2].lstrip("- "))):
+            working = unit.working if unit and own.working is None else own.working
+            return Length(self.number(found[1]), own._replace(working=working))
+        text = re.sub(r"\d+[.,][\d.,]*\d", lambda found: str(self.number(found[0])), cell).lower()
+        if (iso := _ISO_LENGTH.fullmatch(text)) and any(iso.groups()):
+            parts = zip(iso.groups(), ("w", "d", "h", "min", "s"), strict=True)
+            return _in_hours(
+                round(sum(min(self.number(n or 0), 1e12) * SECONDS[name] for n, name in parts)), unit
+            )
+        try:
+            length = length_of(re.sub(r"(?<=h)(\s*\d+) ?m?$", r"\1min", text.removeprefix("-")))
+        except BadValue as bad:
+            raise BadValue(re.sub(r"not '.*'", lambda _: f"not {shown(cell)}", str(bad))) from None
+        return _in_hours(round(length.total_seconds()) * (-1 if text.startswith("-") else 1), unit)
 
-    def day(self, cell: Any) -> date:
-        """A date, perhaps with a time."""
-        if isinstance(cell, date):
-            return dates.rounded(cell) if isinstance(cell, datetime) else cell
-        number = self._number(cell)
-        if number is not None and (serial := dates.from_serial(number)):
-            return serial
-        found = dates.readings(str(cell if number is None else number))
-        if not found and _DATE_IN_FIGURES.fullmatch(str(cell)):
-            raise BadValue(f"is not a date that exists: {shown(cell)}")
-        if not found:
-            raise BadValue(f"must be a period number or a date such as 2027-03-04, not {shown(cell)}")
-        return found[self._date_order(str(cell), found)]
 
-    def _date_order(self, text: str, found: dict[str, date]) -> str:
-        if order := self.shared.date_order:
-            if order not in found:
-                raise BadValue(f"is {shown(text)}, which is not a date in the order {order}")
-            return order
-        if len(set(found.values())) == 1:
-            return min(found)
-        orders = self.orders or set().union(*(table.orders for table in self.shared.tables))
-        if len(orders) == 1:
-            return min(orders)
-        if not orders and re.search(r"\d\. ?\d+\.", text):
-            return "dmy"  # no country writes the month first with dots
-        raise Ambiguous(
-            f"is ambiguous: {shown(text)} could be {found['dmy']:%d %B} or {found['mdy']:%d %B}; add the "
-            "setting 'date order' with the value dmy or mdy (or give --date-order), or write 2027-03-04"
-        )
+def _in_hours(seconds: int, unit: TimeUnit | None) -> Length:
+    return Length(
+        Fraction(seconds, 3600), TimeUnit("h", unit.working if unit and seconds < SECONDS["d"] else None)
+    )
 
-    def when(self, cell: Any) -> Any:
-        """A period's number, or a date."""
-        if isinstance(cell, date):
-            return self.day(cell)
-        if isinstance(cell, str) and (numbered := _NUMBERED_PERIOD.fullmatch(cell)):
-            return int(numbered[1])
-        number = self._number(cell, whole=True)
-        if number is None:
-            return self.day(cell)
-        if number < 20_000 or self.shared.serial_dates is False:
-            return number
-        if 19_000_000 < number < 22_000_000 and dates.readings(str(number)):
-            return self.day(number)
-        serial = dates.from_serial(number)
-        return serial if serial and self._is_serial(number, as_moment(serial)) else number
 
-    def _is_serial(self, number: float, moment: datetime) -> bool:
-        calendar, horizon = self.shared.calendar, self.shared.horizon or 0
-        if self.shared.serial_dates or number % 1:
-            return True
-        if calendar is None:
-            if horizon < 10_000 and 2000 <= moment.year < 2100:
-                raise Ambiguous(
-                    f"is {number}, which looks like the serial date of {moment.date()}, but there is no "
-                    f"calendar; add the settings 'calendar start' and 'calendar period', or {_NO_SERIALS} no"
-                )
-            return False
-        if number > horizon:
-            return moment.year >= calendar.start.year - 10
-        if 0 <= (moment - calendar.start) / calendar.period < horizon:
-            raise Ambiguous(f"is ambiguous: {number} is a period or {moment.date()}; {_NO_SERIALS} yes or no")
-        return False
+def elapsed(length: Length) -> Any:
+    """A length as the problem format takes it: a count of periods, or a length of time."""
+    count, unit = length
+    if unit is None or unit.name == "period" or not count:
+        return numbers.plainest(float(count)) if isinstance(count, Fraction) else count
+    if unit.name not in SECONDS or unit.name == "year":
+        cause = "months and years vary in length"
+        if unit.name == "shift":
+            cause = "nothing says how long a shift is: add the setting 'shift length', such as 12h"
+        raise BadValue(f"must be a length in hours, days or weeks, not in {unit.name}s; {cause}")
+    if not abs(count) * SECONDS[unit.name] < 10**11:
+        raise BadValue(f"is too long: {shown(count)}")
+    return timedelta(seconds=round(count * SECONDS[unit.name]))  # 0.666666667 days are 16 hours

@@ -2,7 +2,9 @@
 
 import contextlib
 import re
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, timezone
+
+from shutplan.formats.tables.books.styles import day_zero
 
 _MONTH_NAMES = (
     "january januar janvier enero januari",
@@ -18,41 +20,91 @@ _MONTH_NAMES = (
     "november novembre noviembre",
     "december dezember décembre diciembre",
 )
-_MONTHS = {
+MONTHS = {
     name[:length]: month
     for month, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
     for length in (3, 4, None)
     if name[:length] != "jui"
 }
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-_TIME = re.compile(
-    r"(?:,? (?:at )?|t)(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,]\d+)?)?|(?= ?[ap]\.?m))(?: ?([ap])\.?m\.?)?"
-    r" ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
-)
-_PARTS = re.compile(r"(\d{1,4}|[^\W\d]+)[-/., ]+(\d{1,2}|[^\W\d]+)[-/., ]+(\d{1,4})\.?")
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(?::\d\d)?)?")
-_SERIAL_ZERO = datetime(1899, 12, 30)
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_WEEKDAY = re.compile(rf"^({'|'.join(_WEEKDAYS)})[a-z]*\.?,? ")
+_OTHER_WEEKDAY = re.compile(r"^(mo|di|mi|do|fr|sa|so|ma|wo|vr|za|zo|lun|mer|jeu|ven|sam|dim)\.?,? (?=\d)")
+_ZONES: dict[str, float] = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
+_ZONES |= {
+    "mez": 1,
+    "mesz": 2,
+    "sast": 2,
+    "awst": 8,
+    "acst": 9.5,
+    "aest": 10,
+    "aedt": 11,
+    "nzst": 12,
+    "nzdt": 13,
+}
+_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?([0-5]\d))?", re.ASCII)
+_CLOCK = r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?|(?= ?[ap]\.?m))(?: ?([ap])\.?m\.?)?"
+_ZONE = rf" ?\(?((?:utc|gmt)?[+-]\d\d?(?::?\d\d)?|{'|'.join(_ZONES)})?\)?"
+_TIME = re.compile(rf"(?:,? (?:at )?|t){_CLOCK}{_ZONE}$", re.ASCII)
+_DOTTED_TIME = re.compile(r"(?:(?<=\d{4}) |(?<=\d{4}-\d\d-\d\d)[ -])(\d\d?)\.(\d\d)(?:\.00(?:\.0+)?)?$")
+_MARK = re.compile(r"(?<=[\dm]) ?(\*| a|\(a\))$")  # Primavera's, for constrained and actual dates
+_PARTS = re.compile(r"(\d{1,4}|[^\W\d]+)[-/., ]+(\d{1,2}|[^\W\d]+)[-/., ']+(\d{1,4})\.?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T](?!24)\d\d:\d\d(?::\d\d)?)?")
+ORDERS = ("dmy", "mdy")
 
 
-def readings(text: str) -> dict[str, date]:
-    """What a text means under each order, "dmy" and "mdy", with which it is a date at all."""
+def readings(text: str, orders: tuple[str, ...] = ORDERS) -> dict[str, date]:
+    """What a text means under each order, "dmy", "mdy" or "ymd", with which it is a date at all."""
     if len(text) > 60:
         return {}
     if iso := _ISO.fullmatch(text):
         with contextlib.suppress(ValueError):
-            return dict.fromkeys(("dmy", "mdy"), (datetime if iso[1] else date).fromisoformat(text))
-    text = _WEEKDAY.sub("", " ".join(text.lower().removeprefix("'").split()))
+            return dict.fromkeys(orders, (datetime if iso[1] else date).fromisoformat(text))
+    text = _MARK.sub("", " ".join(text.lower().removeprefix("'").split()))
+    if weekday := _WEEKDAY.match(text):
+        text = text[weekday.end() :]
+    text = _OTHER_WEEKDAY.sub("", text)
+    text = _DOTTED_TIME.sub(r" \1:\2", text)
     clock = _TIME.search(text)
     day = re.sub(r"(?<=\d)(st|nd|rd|th)\b( of)?", "", text[: clock.start()] if clock else text)
     day = re.sub(r"^(\d{4})(\d\d)(\d\d)$|^(\d\d?)([a-z]{3})(\d{2,4})$", _spaced_groups, day)
     found: dict[str, date] = {}
-    for order in ("dmy", "mdy") if (parts := _PARTS.fullmatch(day)) else ():
-        with contextlib.suppress(ValueError, KeyError):
+    for order in orders if (parts := _PARTS.fullmatch(day)) else ():
+        with contextlib.suppress(ValueError, KeyError, OverflowError):
             found[order] = _date(parts[1], parts[2], parts[3], order)  # type: ignore[index]
             if clock:
-                found[order] = datetime.combine(found.pop(order), _time(clock))
-    return found
+                midnight = datetime.combine(found.pop(order), time(), zone_of(clock[5] or ""))
+                found[order] = midnight + _since_midnight(clock)
+    named = {order: day for order, day in found.items() if weekday and _WEEKDAYS[day.weekday()] == weekday[1]}
+    return named or found
+
+
+def is_marked_actual(cell: object) -> bool:
+    """Whether a date has the A that says it has happened."""
+    return type(cell) is str and cell.endswith((" A", " a", "(A)")) and bool(readings(cell))
+
+
+def zone_of(text: str) -> timezone | None:
+    """The offset in "+10:00", "UTC" or "CEST"."""
+    if (name := text.lower()) in _ZONES:
+        return timezone(timedelta(hours=_ZONES[name]))
+    if (found := _OFFSET.fullmatch(name)) and int(found[2]) <= 14:
+        return timezone(int(f"{found[1]}1") * timedelta(hours=int(found[2]), minutes=int(found[3] or 0)))
+    return None
+
+
+def time_of_day(cell: object) -> timedelta | None:
+    """The time since midnight, up to 24:00, in a cell that holds nothing else."""
+    if isinstance(cell, time):
+        return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
+    if isinstance(cell, datetime) and cell.year <= 1900:  # a workbook's 24:00
+        return timedelta(days=1) if cell.time() == time() else None
+    if isinstance(cell, timedelta):
+        return cell if timedelta() <= cell <= timedelta(days=1) else None
+    if type(cell) is str and (clock := re.fullmatch(_CLOCK, cell[:20].lower(), re.ASCII)):
+        with contextlib.suppress(ValueError):
+            return _since_midnight(clock)
+    return None
 
 
 def _spaced_groups(found: re.Match[str]) -> str:
@@ -60,7 +112,7 @@ def _spaced_groups(found: re.Match[str]) -> str:
 
 
 def _date(first: str, second: str, third: str, order: str) -> date:
-    if first.isdigit() and len(first) == 4:
+    if first.isdigit() and (len(first) == 4 or (order == "ymd" and len(third) < 3)):
         year, month, day = first, second, third
     elif not first.isdigit() or (order == "mdy" and second.isdigit()):
         month, day, year = first, second, third
@@ -68,12 +120,15 @@ def _date(first: str, second: str, third: str, order: str) -> date:
         day, month, year = first, second, third
     if len(year) not in (2, 4):
         raise ValueError(year)
-    return date(int(year) + (2000 if len(year) == 2 else 0), int(_MONTHS.get(month, month)), int(day))
+    return date(int(year) + (2000 if len(year) == 2 else 0), int(MONTHS.get(month, month)), int(day))
 
 
-def _time(clock: re.Match[str]) -> time:
+def _since_midnight(clock: re.Match[str]) -> timedelta:
     hour = int(clock[1]) if clock[4] is None else int(clock[1]) % 12 + (12 if clock[4] == "p" else 0)
-    return time(hour, int(clock[2] or 0), int(clock[3] or 0))
+    minute, second = int(clock[2] or 0), int(clock[3] or 0)
+    if (hour, minute, second) != (24, 0, 0):
+        time(hour, minute, second)  # refuses 25:00
+    return timedelta(hours=hour, minutes=minute, seconds=second)
 
 
 def order_evidence(text: str) -> str | None:
@@ -82,19 +137,19 @@ def order_evidence(text: str) -> str | None:
     return next(iter(orders)) if len(orders) == 1 else None
 
 
-def from_serial(number: float) -> date | None:
+def from_serial(number: float, counts_from_1904: bool = False) -> date | None:
     """The date that a spreadsheet means by a number, for the years 1954 to 2173."""
     if not 20_000 <= number < 100_000:
         return None
     # Few decimals are often kept, which leaves a time some seconds off its minute.
-    moment = _SERIAL_ZERO + timedelta(minutes=round(number * 24 * 60))
+    moment = day_zero(counts_from_1904) + timedelta(minutes=round(number * 24 * 60))
     return moment if number % 1 else moment.date()
 
 
 def rounded(moment: datetime) -> datetime:
     """A stored time without the fraction of a second that floating point leaves on it."""
-    if not moment.microsecond and moment.tzinfo is None:
+    if not moment.microsecond:
         return moment
     with contextlib.suppress(OverflowError):
-        return (moment + timedelta(milliseconds=500)).replace(microsecond=0, tzinfo=None)
+        return (moment + timedelta(milliseconds=500)).replace(microsecond=0)
     return moment

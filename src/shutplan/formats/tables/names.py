@@ -10,9 +10,35 @@ from typing import Any
 
 from shutplan.model.values import BadValue
 
-BLANKS = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "none", "null", "nil"})
+BLANKS = frozenset(
+    {
+        "",
+        "-",
+        "--",
+        "\u2013",
+        "\u2014",
+        "n/a",
+        "na",
+        "n.a.",
+        "none",
+        "null",
+        "nil",
+        "00.00.0000",
+        "00/01/1900",
+        "1/0/1900",
+    }
+)
+UNDECIDED = frozenset(
+    {"tbc", "tbd", "tba", "t.b.c.", "t.b.d.", "?", "unknown", "to be confirmed", "unscheduled"}
+)
+DITTO = frozenset({'"', "''", "\u3003", "\u201d", "ditto", "as above", "same as above"})
 TOTALS = frozenset({"total", "totals", "total:", "grand total", "sum"})
+SUBTOTAL = re.compile(
+    r"(sub.?|grand )totals?\b.{0,60}|totals?(:| for| of).{0,60}|.{0,60} (sub.?)?total:?|\*+", re.I
+)
 COMMENT = re.compile(r"#+ \D|```")
+EXTRA = re.compile(r"extra ?[:.] ?(.+)", re.IGNORECASE | re.DOTALL)
+"""A heading that says its column is only to be kept."""
 _PADDING = "\x00 \t\r\n\u00a0\u2007\u202f\u3000\u200b\u200e\u200f\ufeff"
 _GUARDED = re.compile(r"'([=+\-@\d].*)|=\"([^\"]*)\"", re.DOTALL)
 _NUMERIC = re.compile(r"\d{1,30}(?:[.,]\d{1,30})?(?:[eE][+-]?\d{1,2})?", re.ASCII)
@@ -62,6 +88,8 @@ def write_name(name: str) -> str:
         name
         and name == read_name(trimmed(name))
         and name.replace("\n", "").isprintable()
+        and not SUBTOTAL.fullmatch(name)
+        and not name.startswith(("---", "===", ":--"))
         and name.lower() not in TOTALS
         and not (_NEEDS_QUOTES.search(name) or COMMENT.match(name) or _SPREADSHEET_ERROR.fullmatch(name))
     ):
@@ -98,18 +126,20 @@ def from_json(text: str) -> Any:
 class Ids:
     """The ids that cells may refer to."""
 
-    def __init__(self, known: Iterable[str]) -> None:
-        self.known = dict.fromkeys(known)
+    def __init__(self, known: Iterable[str], *, any_case: bool = True) -> None:
+        self.known, self._any_case = dict.fromkeys(known), any_case
         self._by_look: dict[Any, list[str]] = {}
 
     def resolve(self, name: str) -> str:
-        """The id that a name stands for. Spreadsheets turn 007 into 7, so a unique equal number will do."""
+        """The id that a name stands for. Spreadsheets turn 007 into 7, so a unique look-alike will do."""
         if name in self.known:
             return name
         if not self._by_look:
             for known in self.known:
                 self._by_look.setdefault(_look(known), []).append(known)
         alike = self._by_look.get(_look(name), [])
+        if len(alike) > 1 or not self._any_case:
+            alike = [known for known in alike if _look(known, folded=False) == _look(name, folded=False)]
         return alike[0] if len(alike) == 1 else name
 
     def one(self, cell: Any) -> str:
@@ -139,7 +169,12 @@ class Ids:
         return max(splits[:4], key=lambda parts: (sum(part in self.known for part in parts), len(parts)))
 
 
-def _look(name: str) -> Any:
+def look_of(name: str) -> str:
+    """A name without its case, spacing and full stop."""
+    return re.sub(r"[\s_]+|-(?=\D)|(?<=\D)-|\.$", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def _look(name: str, *, folded: bool = True) -> Any:
     if _NUMERIC.fullmatch(name):
         return Decimal(name.replace(",", "."))
-    return " ".join(unicodedata.normalize("NFC", name).split())
+    return " ".join(unicodedata.normalize("NFC", name.casefold() if folded else name).split())

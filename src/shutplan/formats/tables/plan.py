@@ -7,22 +7,32 @@ from typing import Any
 
 from shutplan.formats.draft import Draft
 from shutplan.formats.tables import dates
-from shutplan.formats.tables.cells import Conventions
+from shutplan.formats.tables.cells import read_flag
+from shutplan.formats.tables.columns import vet_headings
+from shutplan.formats.tables.conventions import Conventions
+from shutplan.formats.tables.date_columns import read_dates
+from shutplan.formats.tables.header import find_header
+from shutplan.formats.tables.headings import squash
 from shutplan.formats.tables.names import Ids
+from shutplan.formats.tables.rows import drop_totals
 from shutplan.formats.tables.sheet import Sheet
-from shutplan.formats.tables.table import Table, find_header
-from shutplan.formats.tables.vocabulary import SCHEDULE, squash
+from shutplan.formats.tables.spans import first_of, last_of
+from shutplan.formats.tables.table import Table
+from shutplan.formats.tables.vocabulary import SCHEDULE
 from shutplan.formats.timing import Timeline, as_moment
 from shutplan.model import values
 from shutplan.model.errors import InputError
-from shutplan.model.problem import Problem
+from shutplan.model.problem import Job, Problem
 from shutplan.model.wording import shown
 
 _STARTS = ("start", "start_date", "planned_start")
 
 
-def read_plan(sheets: Sequence[Sheet], problem: Problem, draft: Draft, shared: Conventions) -> dict[str, int]:
-    """The starts in the sheet that is most like a plan."""
+def read_plan(
+    sheets: Sequence[Sheet], problem: Problem, draft: Draft, shared: Conventions
+) -> dict[str, int | None]:
+    """The starts in the sheet that is most like a plan; None for a job that it leaves out."""
+    problem = problem.expanded()
     shared.calendar, shared.horizon = problem.calendar, problem.horizon
     table = _plan_table(sheets, problem, draft, shared)
     columns = table.columns
@@ -31,26 +41,30 @@ def read_plan(sheets: Sequence[Sheet], problem: Problem, draft: Draft, shared: C
     if "start" in columns and "start_date" in columns:
         shared.serial_dates = False if problem.horizon >= 20_000 else None
         shared.date_order = shared.date_order or _order_that_agrees(table, problem)
-    table.drop_footer(())
+    drop_totals(table, ())
     ids = table.read(columns["job"], Ids(job.id for job in problem.jobs).one, "?", names=True)
     timeline = Timeline(problem.calendar)
 
     def periods(key: str) -> list[Any]:
-        return table.read(columns.get(key), lambda cell: values.whole(timeline.start(table.cells.when(cell))))
+        found = read_dates(table, key)
+        return table.convert(
+            columns.get(key), found, lambda _, one: values.whole(timeline.start(first_of(one)))
+        )
 
     numbered = periods("start")
     dated = periods("start_date") if problem.calendar or "start" not in columns else numbered
-    durations = {job.id: job.duration for job in problem.jobs}
-    starts: dict[str, int] = {}
+    jobs = {job.id: job for job in problem.jobs}
+    left_out = table.read(columns.get("left_out"), read_flag)
+    starts: dict[str, int | None] = {}
     for row, (job, period, by_date) in enumerate(zip(ids, numbered, dated, strict=True)):
         if None not in (period, by_date) and period != by_date:
-            period = _edited(table, row, problem, period, by_date, durations.get(job))
+            period = _edited(table, row, problem, period, by_date, jobs.get(job))
         start = by_date if period is None else period
         if job in starts:
             table.complain(row, columns["job"], f"job {shown(job)} is given twice")
         elif job is None and start is not None:
             table.complain(row, columns["job"], "the job is missing")
-        elif start is not None:
+        elif start is not None or left_out[row] or (job in jobs and jobs[job].skip_cost is not None):
             starts[job] = start
     return starts
 
@@ -63,9 +77,9 @@ def _plan_table(sheets: Sequence[Sheet], problem: Problem, draft: Draft, shared:
     if len(sheets) == 1:
         bare = Table(sheets[0], SCHEDULE, draft, shared, -1)
         if len(bare.headings) == 2 and bare.rows and str(bare.rows[0][0]) in {job.id for job in problem.jobs}:
-            bare.columns = {"job": bare.claim(0), "start": 1}
+            bare.columns = {"job": bare.claim(0, "job"), "start": 1}
             return bare
-        Table(sheets[0], SCHEDULE, draft, shared).vet_headings(["job", "start"])
+        vet_headings(Table(sheets[0], SCHEDULE, draft, shared), ["job", "start"])
     if draft.faults:
         raise draft.error()
     raise InputError(f"{draft.origin}: no table has the columns 'job' and 'start'")
@@ -87,22 +101,23 @@ def _order_that_agrees(table: Table, problem: Problem) -> str | None:
     return None if agreeing["dmy"] == agreeing["mdy"] else max(agreeing, key=agreeing.__getitem__)
 
 
-def _edited(table: Table, row: int, problem: Problem, period: int, by_date: int, duration: int | None) -> int:
+def _edited(table: Table, row: int, problem: Problem, period: int, by_date: int, job: Job | None) -> int:
     """Of two starts that disagree, the one that was changed: the ends still match the other."""
-    timeline, unchanged = Timeline(problem.calendar), set()
+    timeline, unchanged = Timeline(problem.calendar), set[int | None]()
     for key in ("end", "end_date"):
         cell = table.rows[row][table.columns[key]] if key in table.columns else ""
         with contextlib.suppress(values.BadValue):
-            if cell != "" and duration is not None:
-                end = table.cells.when(cell)
+            if cell != "" and job is not None:
+                end = last_of(table.cells.when(cell))
                 if isinstance(end, date) and problem.calendar and not problem.calendar.whole_days:
                     end = as_moment(end)  # a workbook gives midnight as a date
-                unchanged.add(timeline.deadline(end) - duration + 1)
+                after = timeline.deadline(end) + 1
+                unchanged |= {
+                    start for start in (period, by_date) if problem.finish(job, start) == after
+                } or {None}
     if unchanged in ({period}, {by_date}):
         start, key = (by_date, "start_date") if unchanged == {period} else (period, "start")
-        table.draft.notes.append(
-            f"{table.place(row, table.columns[key])}: edited, so the job starts in period {start}"
-        )
+        table.draft.note(table.place(row, table.columns[key]), f"edited, so the job starts in period {start}")
         return start
     message = f"start is period {period}, but start date is in period {by_date}; clear the outdated one"
     table.complain(row, table.columns["start"], message)

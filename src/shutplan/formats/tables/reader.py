@@ -1,188 +1,298 @@
 """A problem from its tables."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from shutplan.formats.draft import Draft, Locate
-from shutplan.formats.tables import numbers, uses
-from shutplan.formats.tables.cells import Conventions, read_date_order, read_decimal_mark, read_flag
-from shutplan.formats.tables.groups import read_groups
-from shutplan.formats.tables.jobs import JobTable, add_group
-from shutplan.formats.tables.names import Ids, read_id
-from shutplan.formats.tables.roles import assign_roles
-from shutplan.formats.tables.series import MAX_JOBS, Series, Subject
-from shutplan.formats.tables.settings import Entry, Settings, adopt_calendar
+from shutplan.formats.draft import Draft
+from shutplan.formats.finish import describe
+from shutplan.formats.tables import numbers
+from shutplan.formats.tables.amounts import Quantity, scaled
+from shutplan.formats.tables.assets import AssetCodes
+from shutplan.formats.tables.conventions import Conventions
+from shutplan.formats.tables.corrections import apply_corrections, read_corrections, stated_corrections
+from shutplan.formats.tables.header import filled_rows, spread_merges
+from shutplan.formats.tables.headings import squash
+from shutplan.formats.tables.jobs.groups import add_group, read_groups
+from shutplan.formats.tables.jobs.reader import JobTable
+from shutplan.formats.tables.jobs.uses import read_amounts
+from shutplan.formats.tables.names import Ids, read_name
+from shutplan.formats.tables.network import NetworkTables
+from shutplan.formats.tables.prices import read_prices
+from shutplan.formats.tables.reading import Reading
+from shutplan.formats.tables.roles import assign_roles, job_file_roles, role_of
+from shutplan.formats.tables.series import MAX_JOBS, MIN_FLOW, Series, Subject
+from shutplan.formats.tables.series_tables import SeriesTables
+from shutplan.formats.tables.setting_values import Entry
+from shutplan.formats.tables.settings import SettingsTables, adopt_calendar
 from shutplan.formats.tables.sheet import Sheet
-from shutplan.formats.tables.table import Table, filled_rows, find_header
-from shutplan.formats.tables.vocabulary import ARCS, JOBS, LINKS, NODES, SERIES, TABLES, squash
+from shutplan.formats.tables.shifts import read_holidays, read_shifts
+from shutplan.formats.tables.spans import first_of, last_of
+from shutplan.formats.tables.table import Table
+from shutplan.formats.tables.units import SHARE, flow_unit
+from shutplan.formats.tables.vocabulary import COLUMNS, OF_ROLE, SERIES, SERIES_TABLES
 from shutplan.model.errors import InputError
-from shutplan.model.values import BadValue
-from shutplan.model.wording import listed
+from shutplan.model.problem import Problem
+from shutplan.model.wording import listed, shown
 
-_SERIES_TABLES = ("resources", "availability", "capacities", "max_jobs", "periods")
-
-
-def conventions(date_order: str | None, decimal: str | None) -> Conventions:
-    """The conventions that a caller has stated."""
-    stated = {}
-    for key, value, convert in (
-        ("date_order", date_order, read_date_order),
-        ("decimal", decimal, read_decimal_mark),
-    ):
-        try:
-            stated[key] = None if value is None else convert(value)
-        except BadValue as bad:
-            raise InputError(f"{key.replace('_', ' ')} {bad}") from None
-    return Conventions(stated["date_order"], stated["decimal"])
+_GROUPS = ("apart", "together", "groups")
+_GIVEN_FIRST = ("calendar", "horizon")
 
 
-def read_tables(sheets: Sequence[Sheet], origin: str, shared: Conventions, given: Mapping[str, Any]) -> Draft:
-    """A draft from some sheets. `given` has the caller's settings, which can replace a settings table."""
-    draft = Draft({}, origin)
-    roles = assign_roles(sheets, draft)
-    found = listed(sheet.name for sheet in sheets) or "none"
-    for role in ("arcs",) if "source" in given else ("arcs", "settings"):
-        if role not in roles:
-            draft.complain(f"{origin}: there is no {role} table; found {found}")
-    if "arcs" not in roles or ("settings" not in roles and "source" not in given):
-        raise draft.error()
-    _Reader(roles, draft, shared).read(given)
-    if "jobs" not in roles and "jobs" not in given:
-        draft.notes.append(f"{origin}: there is no jobs table; found {found}")
-    return draft
+class TableReader:
+    """Reads sheets into a draft. `given` has the caller's settings, which can replace a settings table."""
 
+    def __init__(
+        self,
+        draft: Draft,
+        shared: Conventions,
+        given: Mapping[str, Any],
+        columns: Mapping[str, str] | None = None,
+    ) -> None:
+        self.draft, self.shared, self.given = draft, shared, given
+        self.corrections = stated_corrections(columns)
+        self.other_jobs: Callable[[], None] | None = None  # fills in jobs that come from no table
+        self.roles: dict[str, list[Sheet]] = {}
+        self.tables: dict[str, list[Table]] = {}
+        self.settings = SettingsTables([], draft, shared, ())
+        if type(given.get("horizon")) is int:
+            shared.reach = given["horizon"]
 
-def read_job_sheets(sheets: Sequence[Sheet], draft: Draft, shared: Conventions) -> None:
-    """Replace a draft's jobs with those of the sheet that is most like a jobs table."""
-    if not sheets:
-        raise InputError("the file of jobs has no sheets")
-    sheet = max(
-        sheets, key=lambda sheet: (TABLES.key(sheet.name) == "jobs", len(find_header(sheet, JOBS)[1]))
-    )
-    arcs, resources = draft.data.get("arcs"), draft.data.get("resources")
-    records = [arc for arc in arcs if isinstance(arc, dict)] if isinstance(arcs, list) else []
-    draft.override("jobs", [])
-    adopt_calendar(draft, shared)
-    jobs = JobTable(
-        Table(sheet, JOBS, draft, shared),
-        Ids(str(arc.get("id")) for arc in records),
-        Ids(str(arc.get(end)) for arc in records for end in ("from", "to")),
-        resources if isinstance(resources, dict) else (),
-    )
-    if jobs.readable:
-        jobs.read()
+    def read_problem(
+        self, sheets: Sequence[Sheet], job_sheets: Sequence[Sheet] = (), beside: Sequence[Sheet] = ()
+    ) -> None:
+        """Read all tables. Those of a file of jobs replace the problem's own jobs."""
+        draft = self.draft
+        self._look_over([*sheets, *job_sheets, *beside])
+        roles = assign_roles(sheets, draft)
+        found = listed(sheet.name for sheet in sheets) or "none"
+        missing = [
+            role
+            for role in ("arcs", "settings")
+            if role not in roles and (role == "arcs" or "source" not in self.given)
+        ]
+        for role in missing:
+            draft.complain(f"{draft.origin}: there is no {role} table; found {found}")
+        if missing:
+            raise draft.error()
+        if "jobs" not in roles and "jobs" not in self.given:
+            draft.doubt(draft.origin, f"there is no jobs table; found {found}")
+        if (job_sheets or self.other_jobs) and roles.pop("jobs", None):
+            roles = {role: own for role, own in roles.items() if role not in ("uses", "after")}
+        self._open(roles, job_sheets, beside)
+        self._read_settings()
+        series = Series(draft, self.shared)
+        ends = [entry for key in ("source", "sink") for entry in self.settings.entries.get(key, ())]
+        terminals = {
+            name
+            for entry in ends
+            for cell in entry.cells
+            for name in re.split(r"\s*[;,|]\s*", read_name(cell))
+        }
+        network = NetworkTables(self.tables["arcs"][0], series, terminals)
+        self._read_series(network.tables)
+        network.read_arcs()
+        network.read_nodes(self.tables["nodes"])
+        self.settings.read_terminals(
+            Ids([*network.nodes.known, *(node["id"] for node in draft.data["nodes"] if node["id"])])
+        )
+        self._read_jobs(network.tables)
 
+    def read_jobs(self, sheets: Sequence[Sheet], beside: Sequence[Sheet] = ()) -> None:
+        """Read the jobs, or only the tables `beside` them, for a network that came in another format."""
+        draft, shared, amounts = self.draft, self.shared, self.shared.amounts
+        self._look_over([*sheets, *beside])
+        adopt_calendar(draft, shared)
+        shared.version = 2 if draft.data.get("version") == 2 else 1
+        if isinstance(label := draft.data.get("unit"), str) and (
+            unit := flow_unit(label.partition("\u00d7")[0])
+        ):
+            amounts.adopt(unit)
+        known = amounts.label
+        self._open({}, sheets, beside)
+        self._read_jobs(SeriesTables(Series(draft, shared), Ids(()), Ids(())))
+        if amounts.label != known:
+            draft.doubt(
+                draft.origin, f"the network states no unit, so it is taken to be in {amounts.label} a period"
+            )
 
-class _Reader:
-    def __init__(self, roles: dict[str, list[Sheet]], draft: Draft, shared: Conventions) -> None:
-        self.roles, self.draft, self.shared = roles, draft, shared
-        # Every table is opened before any cell is read, since each may settle the others' ambiguous cells.
-        vocabularies = {"arcs": ARCS, "jobs": JOBS, "nodes": NODES, "uses": LINKS, "after": LINKS}
-        vocabularies |= dict.fromkeys(_SERIES_TABLES, SERIES)
+    def _look_over(self, sheets: Sequence[Sheet]) -> None:
+        self.shared.sheets += sheets
+        for sheet in sheets:
+            spread_merges(sheet)
+        own = [sheet for sheet in sheets if role_of(sheet) == "columns"]
+        for table in (Table(sheet, COLUMNS, self.draft, self.shared, role="columns") for sheet in own):
+            if table.has(("heading",)) and table.has(("field",)):
+                self.corrections = [*read_corrections(table), *self.corrections]
+        apply_corrections(
+            self.corrections, [(sheet, None) for sheet in sheets if role_of(sheet) is None], None
+        )
+
+    def _open(
+        self, roles: dict[str, list[Sheet]], job_sheets: Sequence[Sheet], beside: Sequence[Sheet]
+    ) -> None:
+        """Every table is opened before any cell is read, since each may settle the others' doubts."""
+        draft = self.draft
+        for role, sheets in job_file_roles(job_sheets, draft).items() if job_sheets else ():
+            roles[role] = [*roles.get(role, ()), *sheets]
+        for sheet in beside:
+            if role_of(sheet) == "codes" and "codes" not in roles:
+                roles["codes"] = [sheet]
+                draft.note(sheet.place(), "read as the assets table, since it lies beside the jobs")
+        self.roles = roles
+        pairs = [(sheet, role) for role, sheets in roles.items() for sheet in sheets if role in OF_ROLE]
+        apply_corrections(self.corrections, pairs, draft)
         self.tables = {
-            role: [Table(sheet, vocabulary, draft, shared) for sheet in roles.get(role, ())]
-            for role, vocabulary in vocabularies.items()
+            role: [Table(sheet, vocabulary, draft, self.shared, role=role) for sheet in roles.get(role, ())]
+            for role, vocabulary in OF_ROLE.items()
         }
         self.tables["resources"] = list(map(_with_or_without_header, self.tables["resources"]))
+        for sheet in (sheet for sheets in roles.values() for sheet in sheets):
+            if sheet.looks.worked_out:
+                count = len(sheet.looks.worked_out)
+                message = "a formula was saved without its value" + (
+                    f", as were {count - 1} more" if count > 1 else ""
+                )
+                draft.doubt(sheet.place(*sheet.looks.worked_out[0]), f"{message}; shutplan has worked it out")
+            if sheet.looks.calculated_by_hand:
+                draft.doubt(
+                    sheet.place(), "its formulas are only calculated on demand, so their values may be stale"
+                )
+
+    def _read_settings(self) -> None:
+        draft, roles = self.draft, self.roles
         headings = [heading for table in self.tables["jobs"] for heading in table.headings]
-        self.settings = Settings(
-            roles.get("settings", []) + roles.get("calendar", []), draft, shared, headings
+        self.settings = SettingsTables(
+            roles.get("settings", []) + roles.get("calendar", []), draft, self.shared, headings
         )
-
-    def read(self, given: Mapping[str, Any]) -> None:
-        draft = self.draft
         self.settings.read_general()
-        for key in ("calendar", "horizon"):
-            if key in given and draft.data[key] is None:
-                draft.override(key, given[key])
+        if self.given.get("version") == 2:
+            self.shared.version = 2
+        for key in _GIVEN_FIRST:
+            if key in self.given and draft.data[key] is None:
+                draft.override(key, self.given[key])
                 adopt_calendar(draft, self.shared)
-        table = self.tables["arcs"][0]
-        table.drop_footer(["from", "to"])
-        if not table.vet_headings(["id", "from", "to"]):
-            raise draft.error()
-        ids, tails, heads = (
-            table.read(table.columns[key], read_id, "?", names=True) for key in ("id", "from", "to")
-        )
-        tails, heads = _without_decimals(tails, heads), _without_decimals(heads, tails)
-        arcs, nodes = Ids(filter(None, ids)), Ids(filter(None, tails + heads))
-        series = Series(draft, self.shared, arcs, nodes)
-        series.read_period_columns(table, [name and ("arc", name) for name in ids])
-        self._read_series(series)
-        if "capacity" not in table.columns and not series.names("arc"):
-            table.vet_headings(["capacity"])
-            raise draft.error()
-        fields = {
-            "id": ids,
-            "from": tails,
-            "to": heads,
-            "capacity": _capacities(table, "arc", ids, series),
-            "two_way": table.read(table.columns.get("two_way"), read_flag),
-        }
-        draft.data["arcs"] = _records(table, fields)
-        draft.places["arcs"] = _locator(table)
-        self._read_nodes(nodes, series)
-        self.settings.read_terminals(
-            Ids([*nodes.known, *(node["id"] for node in draft.data["nodes"] if node["id"])])
-        )
-        self._read_jobs(arcs, nodes, given.get("resources", draft.data["resources"]))
+        self.settings.read_rest()
 
-    def _read_series(self, series: Series) -> None:
-        draft, settings = self.draft, self.settings
-        for key in ("max_jobs", "resource"):
+    def _read_series(self, tables: SeriesTables) -> None:
+        draft, settings, series = self.draft, self.settings, tables.series
+        for key in ("max_jobs", "min_flow", "resource"):
             for entry in settings.entries.get(key, ()):
-                subject: Subject = MAX_JOBS if key == "max_jobs" else (key, entry.label)
+                subject: Subject = (key, entry.label if key == "resource" else "")
                 if found := settings.attempt(key, entry, _value_and_span):
                     series.add(subject, *found, lambda _, entry=entry: entry.place)  # type: ignore[misc,call-arg]
         for entry in settings.entries.get("resources", ()):
             for cell in entry.cells:
                 one = entry._replace(cells=[cell])
                 amounts = settings.attempt(
-                    "resources", one, lambda one: uses.read_amounts(one.cells[0], (), one.reader)
+                    "resources", one, lambda one: read_amounts(one.cells[0], (), one.reader)
                 )
                 for name, amount in (amounts or {}).items():
-                    series.add(("resource", name), amount, {}, lambda _, entry=entry: entry.place)  # type: ignore[misc]
-        for role in _SERIES_TABLES:
+                    series.add(("resource", name), Quantity(amount), {}, lambda _, entry=entry: entry.place)  # type: ignore[misc]
+        for role in SERIES_TABLES:
             for table in self.tables[role]:
-                series.read_table(table, role)
-        draft.data["max_jobs"] = series.value(MAX_JOBS)
+                tables.read_table(table, role)
+        for table in self.tables["prices"]:
+            if self.shared.version > 1:
+                read_prices(table, tables)
+            else:
+                self._pass_over(table, "to plan with it, add the setting 'version' 2")
+        draft.data["max_jobs"], draft.data["min_flow"] = series.value(MAX_JOBS), series.value(MIN_FLOW)
         draft.data["resources"] = {
             name: series.value(("resource", name)) for name in series.names("resource")
         }
         for name in draft.data["resources"]:
             draft.spots["resources", name] = series.found["resource", name].place
 
-    def _read_nodes(self, nodes: Ids, series: Series) -> None:
-        records = []
-        for table in self.tables["nodes"]:
-            if table.rows and table.vet_headings(["id"]):
-                ids = table.read(table.columns["id"], nodes.one, "?", names=True)
-                series.read_period_columns(table, [name and ("node", name) for name in ids])
-                records = _records(table, {"id": ids, "capacity": _capacities(table, "node", ids, series)})
-                self.draft.places["nodes"] = _locator(table)
-        listed_already = {record["id"] for record in records}
-        for name in series.names("node"):
-            if name not in listed_already:
-                self.draft.spots["nodes", len(records)] = series.found["node", name].place
-                records.append({"id": name, "capacity": series.value(("node", name))})
-        self.draft.data["nodes"] = records
+    def _pass_over(self, table: Table, why: str) -> None:
+        del self.shared.readings[id(table.sheet)]
+        if table.rows:
+            self.draft.doubt(table.sheet.place(), f"not read; {why}")
 
-    def _read_jobs(self, arcs: Ids, nodes: Ids, resources: Mapping[str, Any]) -> None:
-        ids = Ids(())
+    def _read_jobs(self, tables: SeriesTables) -> None:
+        draft = self.draft
+        if type(self.shared.reach) is int and self.other_jobs is not None:
+            draft.shorten(self.shared.reach)
+            draft.override("horizon", self.shared.reach)
+        draft.data |= {key: self.given[key] for key in ("now", "shifts") if key in self.given}
+        for table in self.tables["codes"]:
+            AssetCodes(draft).read_table(table)
+        for table in self.tables["holidays"]:
+            read_holidays(table, tables)
+        for table in self.tables["shifts"]:
+            if self.shared.version > 1 or any(
+                jobs.has(("shift", "start_in")) for jobs in self.tables["jobs"]
+            ):
+                read_shifts(table, tables)
+            else:
+                self._pass_over(table, "the jobs have no column 'shift'")
+        resources = self.given.get("resources", draft.data.get("resources"))
+        others = [
+            sheet for role in ("after", "uses", *_GROUPS, "settings") for sheet in self.roles.get(role, ())
+        ]
+        ids, gone = Ids(()), set[str]()
         for table in self.tables["jobs"]:
-            jobs = JobTable(table, arcs, nodes, resources)
+            jobs = JobTable(table, resources if isinstance(resources, Mapping) else (), others)
             if not jobs.readable:
                 return
             jobs.read()
-            ids = jobs.ids
+            ids, gone = jobs.ids, jobs.gone
             for role in ("uses", "after"):
                 for links in self.tables[role]:
                     jobs.read_links(links, role)
-        for role in ("apart", "together", "groups"):
+            jobs.finish()
+            self._price_jobs(jobs, tables.series)
+        if self.other_jobs is not None:
+            self.other_jobs()
+            given = draft.data["jobs"] if isinstance(draft.data.get("jobs"), list) else []
+            ids = Ids(str(job.get("id")) for job in given if isinstance(job, Mapping))
+        for role in _GROUPS:
             for entry in self.settings.entries.get(role, ()):
-                add_group(self.draft, role, self.settings.names(role, entry, ids), entry.place)
+                add_group(draft, role, self.settings.names(role, entry, ids), entry.place, gone)
             for sheet in self.roles.get(role, ()):
-                read_groups(sheet, role, ids, self.draft, self.shared)
+                read_groups(sheet, role, ids, gone, draft, self.shared)
+        self._finish()
+
+    def _price_jobs(self, jobs: JobTable, series: Series) -> None:
+        by_id = {job.get("id"): job for job in jobs.jobs} if series.names("job cost") else {}
+        for name in series.names("job cost"):
+            if job := by_id.get(jobs.ids.resolve(name)):
+                job["cost"] = series.value(("job cost", name), job.get("cost"))
+            elif name not in jobs.gone:
+                self.draft.complain(f"{series.found['job cost', name].place}: unknown job {shown(name)}")
+
+    def _finish(self) -> None:
+        draft, amounts = self.draft, self.shared.amounts
+        draft.data["unit"] = draft.data.get("unit") or amounts.label
+        if amounts.label and not (amounts.of_arcs or amounts.usual) and self.tables["arcs"]:
+            draft.doubt(
+                draft.origin, f"the arcs state no unit, so they are taken to be in {amounts.label} a period"
+            )
+        if amounts.assumed_period and "\u00d7" not in (amounts.label or ""):
+            message = (
+                "there is no calendar, so a rate is taken for the amount in "
+                f"one period (1 {amounts.assumed_period})"
+            )
+            draft.doubt(draft.origin, message)
+        if self.shared.holidays.get(None) and not draft.data.get("shifts") and self.tables["jobs"]:
+            draft.doubt(
+                draft.origin, "the holidays stop no work, since no job has a shift or is in working days"
+            )
+
+
+def locate_jobs(
+    sheets: Sequence[Sheet], problem: Problem, columns: Mapping[str, str] | None = None
+) -> Reading:
+    """The rows of a problem's jobs in some sheets, and the meaning of their columns."""
+    if not sheets:
+        raise InputError("the file of jobs has no sheets")
+    draft = Draft({"calendar": problem.calendar, "horizon": problem.horizon, "resources": problem.resources})
+    reader = TableReader(draft, Conventions(), {}, columns)
+    reader.read_jobs(sheets)
+    describe(draft, reader.shared)
+    known = {job.id for job in problem.jobs}
+    draft.reading.jobs = {name: row for name, row in draft.reading.jobs.items() if name in known}
+    return draft.reading
 
 
 def _with_or_without_header(table: Table) -> Table:
@@ -190,41 +300,20 @@ def _with_or_without_header(table: Table) -> Table:
     first = next(filled_rows(table.sheet), (0, []))[1]
     if len(first) != 2 or not numbers.readings(str(first[1])) or squash(str(first[0])) == "resource":
         return table
-    bare = Table(table.sheet, SERIES, table.draft, table.cells.shared, -1)
+    bare = Table(table.sheet, SERIES, table.draft, table.shared, -1, "resources")
     bare.columns, bare.others = {"resource": 0, "value": 1}, []
     return bare
 
 
-def _value_and_span(entry: Entry) -> tuple[Any, dict[str, Any]] | None:
+def _value_and_span(entry: Entry) -> tuple[Quantity, dict[str, Any]] | None:
     reader, cells = entry.reader, entry.cells
     if str(cells[0]).lower() in ("none", "n/a", "-"):
         return None
     listing = len(cells) > 1 and all(re.fullmatch(r"[\d.,]+|inf", str(cell)) for cell in cells)
-    value = [reader.number(cell) for cell in cells] if listing else reader.series(cells[0])
-    return value, {key: reader.when(cell) for key, cell in entry.span.items()}
-
-
-def _without_decimals(names: list[Any], others: list[Any]) -> list[Any]:
-    """A program that writes 1 in one column and 1.0 all down the other means the same nodes."""
-    floated = re.compile(r"\d+\.0").fullmatch
-    if all(floated(name or "") for name in names) and all((name or "").isdigit() for name in others):
-        return [name.removesuffix(".0") for name in names]
-    return names
-
-
-def _capacities(table: Table, kind: str, ids: list[Any], series: Series) -> list[Any]:
-    usual = table.read(table.columns.get("capacity"), table.cells.series, 0)
-    return [series.value((kind, name), capacity) for name, capacity in zip(ids, usual, strict=True)]
-
-
-def _records(table: Table, fields: dict[str, list[Any]]) -> list[dict[str, Any]]:
-    fields["extra"] = table.extras()
-    return [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]
-
-
-def _locator(table: Table) -> Locate:
-    return lambda fault: (
-        table.place(fault.item, table.columns.get(fault.key))
-        if isinstance(fault.item, int)
-        else table.sheet.origin
-    )
+    number, unit = Quantity([reader.number(cell) for cell in cells]) if listing else reader.quantity(cells[0])
+    ends = {"from": first_of, "to": last_of}
+    span = {key: ends[key](reader.when(cell)) for key, cell in entry.span.items()}
+    unit = unit or flow_unit(entry.unit)
+    return Quantity(scaled(number, unit.size), SHARE) if unit and unit.kind == "share" else Quantity(
+        number, unit
+    ), span

@@ -1,214 +1,201 @@
-"""Capacities, resources and `max_jobs` that change with time, in the layouts that people choose."""
+"""Values that change with time: a usual level for each subject, and the ranges that depart from it."""
 
-import re
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 from shutplan.formats import ranges
 from shutplan.formats.draft import Draft
-from shutplan.formats.tables import dates
-from shutplan.formats.tables.cells import Conventions
-from shutplan.formats.tables.names import Ids, read_id
-from shutplan.formats.tables.table import Table
-from shutplan.formats.tables.vocabulary import SETTINGS, squash
+from shutplan.formats.tables.amounts import Quantity, plain
+from shutplan.formats.tables.conventions import Conventions
+from shutplan.formats.tables.reading import Remark
 from shutplan.formats.timing import Timeline
+from shutplan.model import limits, values
 from shutplan.model.values import BadValue
-from shutplan.model.wording import Speller, shown
+from shutplan.model.wording import shown
 
 Subject = tuple[str, str]
-"""What varies: ("arc", id), ("node", id), ("resource", name) or MAX_JOBS."""
+"""What varies: a kind and a name, such as ("arc", id), ("resource", name), ("value", node) or MAX_JOBS."""
+Locate = Callable[[str], str]
+"""The place of a range's "from", "to" or "value"."""
 
-MAX_JOBS = ("max_jobs", "")
-_PERIOD_HEADING = re.compile(
-    r"(?:capacity|available|amount)?[ _]*(?:period|week|day|p|t|w)?[ _]*(\d{1,6})", re.I
-)
+MAX_JOBS, MIN_FLOW = ("max_jobs", ""), ("min_flow", "")
+_FLOWS = ("arc", "node", "min_flow", "minimum")
+_LIMITS = ("arc", "node", "resource", "max_jobs")  # where less is the cautious reading
+_MOST_STEPS = limits.PERIOD_VALUES // 50  # changes are worked out period by period
+
+
+class _Range(NamedTuple):
+    opens: Fraction | float
+    closes: Fraction | float
+    entry: dict[str, Any]
+    place: Locate
+    sign: int = 0  # -1 takes away from the usual level, and 1 adds to it
+    is_share: bool = False
 
 
 @dataclass
 class _Values:
     place: str
     default: Any = None
-    ranges: list[dict[str, Any]] = field(default_factory=list)
+    levels: list[_Range] = field(default_factory=list)
+    changes: list[_Range] = field(default_factory=list)
 
 
 class Series:
     """Collects a usual value and ranges for each subject."""
 
-    def __init__(self, draft: Draft, shared: Conventions, arcs: Ids, nodes: Ids) -> None:
+    def __init__(self, draft: Draft, shared: Conventions) -> None:
         self.draft, self.shared = draft, shared
         self.timeline = Timeline(shared.calendar)
-        self.ids = {"arc": arcs, "node": nodes}
         self.found: dict[Subject, _Values] = {}
-        self._speller = Speller({**arcs.known, **nodes.known})
-        self._resources = Speller(())
+        self._steps = 0
 
-    def add(self, subject: Subject, value: Any, span: dict[str, Any], place: Callable[[str], str]) -> None:
-        """Record a value for a range of periods, or for all if `span` is empty. `place` locates its cells."""
+    def add(
+        self, subject: Subject, given: Quantity, span: dict[str, Any], place: Locate, sign: int = 0
+    ) -> None:
+        """Record a value for a range of periods, or for all if `span` is empty."""
         known = self.found.get(subject) or self.found.setdefault(subject, _Values(place("value")))
-        name = shown(subject[1]) if subject[1] else subject[0]
-        if not span:
+        name = _name(subject)
+        try:
+            value = self._amount(subject, given)
+        except BadValue as bad:
+            self._complain(place("value"), f"{name} {bad}")
+            value = 0
+        if subject[0] == "resource" and given.is_share and not span and not sign:
+            given = Quantity(value)  # a project tool's 300% are three people
+        if sign and isinstance(value, int | float) and value < 0:
+            value, sign = -value, -1
+        if not (span or sign or given.is_share):
             if None not in (known.default, value) and known.default != value:
-                self.draft.complain(f"{place('value')}: duplicate value for {name}, first in {known.place}")
+                self._complain(place("value"), f"duplicate value for {name}, first in {known.place}")
             known.default = known.default if value is None else value
         elif self.shared.calendar or self.draft.data.get("calendar") is None:
             entry = {**span, "value": value}
-            complaints = ranges.judge(entry, self.timeline)
+            one = values.finite if subject[0] in ("value", "cost") or sign else values.amount
+            complaints = ranges.judge(entry, self.timeline, one)
             for key, complaint in complaints:
-                self.draft.complain(f"{place(key)}: {name}: {key} {complaint}")
-            known.ranges += [] if complaints else [entry]
+                self._complain(place(key), f"{name}: {key} {complaint}")
+            if not complaints:
+                found = _Range(*self._ends(span), entry, place, sign, given.is_share)
+                (known.changes if sign or given.is_share else known.levels).append(found)
+
+    def _complain(self, place: str, message: str) -> None:
+        self.draft.complain(Remark.at(place, message))
+
+    def _amount(self, subject: Subject, given: Quantity) -> Any:
+        if given.is_share or given.number is None:
+            return given.number
+        if subject[0] in _FLOWS:
+            return self.shared.amounts.flow(given, *subject[1:] if subject[0] == "arc" else ())
+        if given.unit is not None and given.unit.per:
+            raise BadValue(f"is what is there at any one time, so it cannot be in {given.unit}")
+        return given.number
+
+    def _ends(self, span: dict[str, Any]) -> tuple[Any, Any]:
+        opens = self.timeline.opens(span["from"]) if "from" in span else -math.inf
+        closes = self.timeline.closes(span["to"]) if "to" in span else math.inf
+        return opens, (math.floor(opens) + 1 if closes == opens else closes)
+
+    def names(self, kind: str) -> list[str]:
+        """The subjects of one kind."""
+        return [name for found, name in self.found if found == kind]
 
     def value(self, subject: Subject, usual: Any = None) -> Any:
         """A subject's value in the problem format, given what its own table says."""
         if (known := self.found.get(subject)) is None:
             return usual
         if None not in (usual, known.default) and usual != known.default:
-            self.draft.complain(
-                f"{known.place}: {shown(subject[1])} has a capacity already; give from and to"
-            )
+            what = "a capacity" if subject[0] in ("arc", "node") else "a value"
+            self._complain(known.place, f"{_name(subject)} has {what} already; give from and to")
         default = usual if known.default is None else known.default
-        return {"default": default, "ranges": known.ranges} if known.ranges else default
+        self._vet_overlaps(subject, known.levels, default)
+        entries = [level.entry for level in known.levels]
+        if known.changes:
+            entries = self._changed(subject, known, default)
+        return {"default": default, "ranges": entries} if entries else default
 
-    def names(self, kind: str) -> list[str]:
-        """The subjects of one kind."""
-        return [name for found, name in self.found if found == kind]
+    def _vet_overlaps(self, subject: Subject, levels: list[_Range], default: Any) -> None:
+        """A range inside another overrides it, but a lesser restriction does not lift a greater one."""
+        active: list[_Range] = []
+        said = False
+        for inner in sorted(levels, key=lambda level: (level.opens, -level.closes)):
+            active = [outer for outer in active[-100:] if outer.closes > inner.opens]
+            for outer in active:
+                level, own = outer.entry["value"], inner.entry["value"]
+                nested = inner.closes <= outer.closes and inner[:2] != outer[:2]
+                backdrop = outer.closes == math.inf or (
+                    outer.opens <= 0 and outer.closes >= (self.shared.horizon or 0)
+                )
+                restricts = (
+                    subject[0] in _LIMITS and isinstance(default, int | float) and level < own < default
+                )
+                if level == own or (nested and (default is None or (backdrop and (level or not restricts)))):
+                    continue
+                if nested and restricts:
+                    inner.entry["value"] = level
+                if not said and not (nested and own < level):
+                    outcome = "the inner one holds" if nested and not restricts else "the tighter holds"
+                    message = (
+                        f"the ranges of {_name(subject)} overlap, here and in "
+                        f"{outer.place('value')}; {outcome}"
+                    )
+                    self.draft.doubt(inner.place("value"), message)
+                    said = True
+            active.append(inner)
 
-    def read_period_columns(self, table: Table, subjects: list[Subject | None]) -> bool:
-        """Read columns that are headed by a period or date. True if there are any."""
-        spans = {}
-        for column in table.others:
-            cell = table.header_cells[column] if table.headings[column] else ""
-            numbered = _PERIOD_HEADING.fullmatch(table.headings[column])
-            try:
-                if isinstance(cell, date) or dates.readings(str(cell)):
-                    spans[column] = self.timeline.start(table.cells.day(cell))
-                elif numbered and int(numbered[1]) <= (self.shared.horizon or 0):
-                    spans[column] = int(numbered[1])
-            except BadValue as bad:
-                table.complain(None, column, f"the heading {bad}")
-        if len(spans) == 1 and self.shared.horizon != 1:
-            return False  # more likely a column such as "2026"
-        for column, period in spans.items():
-            found = table.read(table.claim(column), table.cells.number, 0)
-            for row, (subject, value) in enumerate(zip(subjects, found, strict=True)):
-                if subject and value is not None:
-                    self.add(subject, value, {"from": period, "to": period}, _locator(table, row, column))
-        return bool(spans)
-
-    def read_table(self, table: Table, role: str) -> None:
-        """Read rows that give a subject, a range and a value, or a range and a value for each subject."""
-        table.drop_footer(("from", "to", "period"))
-        if not table.rows:
-            return
-        columns = table.columns
-        self._resources = Speller(
-            self.names("resource")
-        )  # of earlier tables: "crew B" is no slip for "crew A"
-        keys: list[str] = [key for key in ("arc", "node", "resource", "id") if key in columns]
-        if role == "max_jobs" or ("value" not in columns and "period" in columns) or not keys:
-            for key in keys:
-                table.disown(key)
-            self._read_subject_columns(table, role)
-            return
-        named = [table.read(columns[key], read_id, names=True) for key in keys]
-        subjects = [
-            self._row_subject(table, row, role, keys, names)
-            for row, names in enumerate(zip(*named, strict=True))
-        ]
-        wide = self.read_period_columns(table, subjects)
-        if "value" not in columns and len(table.others) == 1 and not wide:
-            columns["value"] = table.claim(table.others[0])
-        if table.vet_headings(() if wide else ["value"]) and "value" in columns:
-            self._read_values(table, columns["value"], subjects, self._spans(table))
-            self._note_unused(table)
-
-    def _read_subject_columns(self, table: Table, role: str) -> None:
-        subjects = {}
-        for column in list(table.others):
-            heading = table.headings[column]
-            if squash(heading) not in ("", "note", "notes", "comment", "comments", "reason", "remarks"):
-                subjects[table.claim(column)] = self._subject(table, None, column, role, "id", heading)
-        if role == "max_jobs" and "value" in table.columns:
-            subjects[table.columns["value"]] = MAX_JOBS
-        if not subjects or not {"from", "to", "period"} & table.columns.keys():
-            table.vet_headings(["from", "value"] if role == "max_jobs" else ["id", "value"])
-        spans = self._spans(table)
-        for column, subject in subjects.items():
-            filled = [subject if cells[column] != "" else None for cells in table.rows]
-            self._read_values(table, column, filled, spans)
-
-    def _read_values(
-        self, table: Table, column: int, subjects: list[Subject | None], spans: list[dict[str, Any] | None]
-    ) -> None:
-        found = table.read(column, table.cells.series, 0)
-        for row, (subject, value, span) in enumerate(zip(subjects, found, spans, strict=True)):
-            if subject and span is not None:
-                self.add(subject, value, span, _locator(table, row, column))
-
-    def _spans(self, table: Table) -> list[dict[str, Any] | None]:
-        """The range of each row; None where it could not be read."""
-        complaints = len(self.draft.faults)
-        firsts, lasts, periods = (
-            table.read_times(table.columns.get(key)) for key in ("from", "to", "period")
-        )
-        if len(self.draft.faults) > complaints:
-            return [None] * len(table.rows)
-        # In a list of periods each date stands for its period; anywhere else, for itself.
-        if self.shared.calendar:
-            periods = [self.timeline.start(period) for period in periods]
+    def _changed(self, subject: Subject, known: _Values, default: Any) -> list[dict[str, Any]]:
+        """Ranges with the shares, losses and additions worked in. People away add up; derates do not."""
+        horizon = self.shared.reach or self.shared.horizon or 0
+        if default is None and not known.levels:
+            message = f"{_name(subject)} has no usual amount for this to change; give one without dates"
+            self._complain(known.changes[0].place("value"), message)
+            return [{"value": 0}]
+        self._steps += horizon * (1 + len(known.changes) // 100)
+        try:
+            if not 0 < horizon <= limits.HORIZON or self._steps > _MOST_STEPS:
+                raise BadValue("has changes, which need a horizon of a workable length")
+            given = {"default": default[:horizon] if type(default) is list else default}
+            usual: Any = ranges.spread(
+                given | {"ranges": [one.entry for one in known.levels]}, self.timeline, horizon
+            )
+            base: Any = usual if default is None else ranges.spread(given, self.timeline, horizon)
+        except BadValue as bad:
+            self._complain(known.place, f"{_name(subject)} {bad}")
+            return []
+        lowest: dict[int, Any] = {}
+        added: dict[int, Any] = {}
+        overlapping = None
+        for change in known.changes:
+            amount = _exact(change.entry["value"])
+            for at in range(math.floor(max(change.opens, 0)), math.ceil(min(change.closes, horizon))):
+                whole = _exact(base[at])
+                size = (amount * whole if amount else 0) if change.is_share else amount
+                if change.sign > 0 or (change.sign and subject[0] == "resource"):
+                    added[at] = added.get(at, 0) + change.sign * size
+                    continue
+                level = size if not change.sign else whole if whole == math.inf else whole - size
+                overlapping = overlapping or (change if at in lowest else None)
+                lowest[at] = min(
+                    lowest.get(at, level), level, math.inf if usual[at] == base[at] else _exact(usual[at])
+                )
+        if overlapping:
+            self.draft.doubt(
+                overlapping.place("value"), f"the ranges of {_name(subject)} overlap; the tighter holds"
+            )
+        series = list(usual)
+        for at in {*lowest, *added}:
+            series[at] = plain(max(lowest.get(at, _exact(usual[at])) + added.get(at, 0), Fraction(0)))
         return [
-            {
-                key: end
-                for key, end in (("from", _first(first, period)), ("to", _first(last, period)))
-                if end is not None
-            }
-            for first, last, period in zip(firsts, lasts, periods, strict=True)
+            {"from": first, "to": last, "value": value} for first, last, value in ranges.runs(tuple(series))
         ]
 
-    def _row_subject(self, table: Table, row: int, role: str, keys: list[str], names: Any) -> Subject | None:
-        for key, name in zip(keys, names, strict=True):
-            if name is not None:
-                return self._subject(table, row, table.columns[key], role, key, name)
-        table.complain(row, table.columns[keys[0]], f"{table.headings[table.columns[keys[0]]]} is missing")
-        return None
 
-    def _subject(
-        self, table: Table, row: int | None, column: int, role: str, key: str, name: str
-    ) -> Subject | None:
-        if role == "resources" and row is not None:
-            quoted = table.rows[row][column] != name
-            return MAX_JOBS if squash(name) == "maxjobs" and not quoted else ("resource", name)
-        for kind, known in self.ids.items():
-            if (
-                key in (kind, "id")
-                and role not in ("resources", "availability")
-                and known.resolve(name) in known.known
-            ):
-                return kind, known.resolve(name)
-        if ("resource", name) in self.found and key in ("resource", "id"):
-            return "resource", name
-        if SETTINGS.key(name) == "max_jobs":
-            return MAX_JOBS
-        if role in ("resources", "availability", "periods") and key in ("resource", "id"):
-            hint = self._resources.hint(name) or (self._speller.hint(name) if role == "periods" else "")
-            if not hint or role == "resources":
-                return "resource", name
-            table.complain(row, column, f"unknown name {shown(name)}{hint}")
-        else:
-            kind = "arc or node" if key == "id" else key
-            table.complain(row, column, f"unknown {kind} {shown(name)}{self._speller.hint(name)}")
-        return None
-
-    def _note_unused(self, table: Table) -> None:
-        for column in table.others:
-            if heading := table.headings[column]:
-                self.draft.notes.append(f"{table.place(None, column)}: not used: {shown(heading)}")
+def _exact(number: Any) -> Any:
+    return math.inf if values.number(number) == math.inf else Fraction(str(number))
 
 
-def _first(*choices: Any) -> Any:
-    return next((choice for choice in choices if choice is not None), None)
-
-
-def _locator(table: Table, row: int, value_column: int) -> Callable[[str], str]:
-    return lambda key: table.place(row, value_column if key == "value" else table.columns.get(key))
+def _name(subject: Subject) -> str:
+    return shown(subject[1]) if subject[1] else subject[0]

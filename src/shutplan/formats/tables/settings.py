@@ -5,18 +5,27 @@ import dataclasses
 import itertools
 import re
 from collections.abc import Callable, Collection
-from datetime import date
-from typing import Any, NamedTuple
+from datetime import datetime, timedelta, timezone
+from typing import Any
 
 from shutplan.formats.draft import Draft
-from shutplan.formats.tables import dates
-from shutplan.formats.tables.cells import Cells, Conventions, read_date_order, read_decimal_mark, read_flag
-from shutplan.formats.tables.names import BLANKS, Ids, from_json, read_name
-from shutplan.formats.tables.sheet import Sheet
-from shutplan.formats.tables.table import Table, filled_rows, find_header
-from shutplan.formats.tables.vocabulary import SETTINGS, SETTINGS_HEADER, squash, unit_of
+from shutplan.formats.tables import dates, setting_values
+from shutplan.formats.tables.cells import Cells, read_flag
+from shutplan.formats.tables.conventions import Conventions, read_decimal_mark
+from shutplan.formats.tables.header import filled_rows, find_header
+from shutplan.formats.tables.headings import squash
+from shutplan.formats.tables.names import BLANKS, Ids, read_name
+from shutplan.formats.tables.reading import Remark
+from shutplan.formats.tables.rows import drop_unwanted
+from shutplan.formats.tables.setting_values import Entry
+from shutplan.formats.tables.sheet import Looks, Sheet
+from shutplan.formats.tables.shifts import days_in
+from shutplan.formats.tables.table import Table
+from shutplan.formats.tables.units import flow_unit, is_unit, money_unit
+from shutplan.formats.tables.vocabulary import SETTINGS, SETTINGS_HEADER
 from shutplan.formats.timing import Timeline, calendar_of
-from shutplan.model import values
+from shutplan.model import fields, values
+from shutplan.model.calendar import Calendar, is_zone
 from shutplan.model.values import BadValue
 from shutplan.model.wording import Speller, shown
 
@@ -25,17 +34,7 @@ _NAMES = ("source", "sink", "name", "apart", "together", "comment")
 _FAULT_KEYS = {"calendar_start": "calendar", "calendar_period": "calendar", "calendar_end": "horizon"}
 
 
-class Entry(NamedTuple):
-    """One setting as written."""
-
-    label: str
-    cells: list[Any]  # the value, and those beside it under no heading
-    place: str
-    reader: Cells
-    span: dict[str, Any]  # the cells under "from" and "to"
-
-
-class Settings:
+class SettingsTables:
     """The entries of the settings tables, by key. A resource's entries are under "resource"."""
 
     def __init__(
@@ -46,9 +45,13 @@ class Settings:
         self._job_headings = {squash(heading).removeprefix("uses") for heading in headings}
         for sheet in sheets:
             self._collect(sheet)
-        for key in ("horizon", "source", "sink", "calendar", "max_jobs", "name", "version") if sheets else ():
-            entries = (self.entries.get(found) for found in (key, f"{key}_period", f"{key}_start"))
-            place = next((found[0].place for found in entries if found), sheets[0].origin)
+        listed_apart = ("arcs", "nodes", "jobs", "resources", "shifts", "apart", "together")
+        for key in (key for key in (*fields.PROBLEM, "version") if sheets and key not in listed_apart):
+            entries = (
+                self.entries.get(found)
+                for found in (key, f"{key}setting_values.period", f"{key}setting_values.start")
+            )
+            place = next((found[0].place for found in entries if found), sheets[0].place())
             draft.places[key] = lambda fault, place=place: place  # type: ignore[misc]
 
     def _collect(self, sheet: Sheet) -> None:
@@ -59,13 +62,19 @@ class Settings:
         sideways = "value" not in keys and len(across) > max(len(down), 1)
         if sideways:
             turned = itertools.zip_longest(*(cells for at, cells in rows if at >= top), fillvalue="")
-            body = Table(
-                dataclasses.replace(sheet, rows=list(turned)), SETTINGS_HEADER, self.draft, self.shared, -1
+            flat = dataclasses.replace(
+                sheet, rows=list(turned), looks=Looks(counts_from_1904=sheet.looks.counts_from_1904)
             )
+            body = Table(flat, SETTINGS_HEADER, self.draft, self.shared, -1, "settings")
+            body.record.cells = sheet.rows
+            self.shared.readings[id(sheet)] = self.shared.readings.pop(id(flat))
         else:
-            body = Table(sheet, SETTINGS_HEADER, self.draft, self.shared, header if "value" in keys else -1)
+            body = Table(
+                sheet, SETTINGS_HEADER, self.draft, self.shared, header if "value" in keys else -1, "settings"
+            )
+            drop_unwanted(body)
         numeric: set[str] = set()
-        reader = Cells(self.shared, sheet.delimiter, lambda _: numeric)
+        reader = Cells(self.shared, sheet, lambda _: numeric)
         for row, cells in enumerate(body.rows):
             label_at = body.columns.get("setting", next(at for at, cell in enumerate(cells) if cell != ""))
             value_at = body.columns.get("value", label_at + 1)
@@ -76,7 +85,12 @@ class Settings:
             }
             place = sheet.place(top + 1, body.positions[row]) if sideways else body.place(row, value_at)
             span = {key: cell for key, cell in span.items() if cell != ""}
-            entry = Entry(read_name(cells[label_at]), given, place, reader, span)
+            label = read_name(cells[label_at])
+            units = [cells[at] for at in body.unit_columns] + [cell for cell in given[1:2] if len(given) == 2]
+            stated = meaning.unit if (meaning := SETTINGS.meaning(label)) else ""
+            unit = next((cell for cell in units if type(cell) is str and is_unit(cell)), stated)
+            body.taken |= dict.fromkeys(body.unit_columns, "unit")
+            entry = Entry(label, given, place, reader, body, unit, span)
             if given and (key := self._key(entry, may_be_title=body.header < 0 and not self.entries)):
                 self.entries.setdefault(key[0], []).append(key[1])
                 numeric.update(cell for cell in given if type(cell) is str and key[0] not in _NAMES)
@@ -100,7 +114,7 @@ class Settings:
         return None
 
     def _complain(self, entry: Entry, message: str) -> None:
-        self.draft.complain(f"{entry.place}: {message}")
+        self.draft.complain(Remark.at(entry.place, message))
 
     def attempt(self, key: str, entry: Entry, convert: Callable[[Entry], Any]) -> Any:
         """What an entry says, or None after a complaint that also stands for its being missing."""
@@ -116,37 +130,115 @@ class Settings:
         entries = [
             entry
             for entry in self.entries.get(key, ())
-            if key == "name" or str(entry.cells[0]).lower() not in BLANKS
+            if key in ("name", "unit_label") or str(entry.cells[0]).lower() not in BLANKS
         ]
         for entry in entries[1:]:
             if entry.cells != entries[0].cells:
                 self._complain(entry, f"{entry.label} is set twice, first in {entries[0].place}")
         return self.attempt(key, entries[0], convert) if entries else None
 
+    def _agreed(self, **readers: Callable[[Entry], Any]) -> Any:
+        """What several settings say about one thing."""
+        found = {key: value for key, read in readers.items() if (value := self.single(key, read))}
+        if len(set(found.values())) > 1:
+            first, second = (self.entries[key][0] for key in found)
+            self._complain(second, f"{second.label} disagrees with {first.label}; remove one")
+        return next(iter(found.values()), None)
+
     def read_general(self) -> None:
         """Fill in how cells are to be read, the calendar, the horizon and the name."""
         shared, data = self.shared, self.draft.data
-        shared.decimal = shared.decimal or self.single(
-            "decimal", lambda entry: read_decimal_mark(entry.cells[0])
+        shared.decimal = shared.decimal or self._agreed(
+            decimal=lambda entry: read_decimal_mark(entry.cells[0]),
+            thousands=setting_values.mark_beside_thousands,
         )
-        shared.date_order = shared.date_order or self.single("date_order", _date_order)
-        shared.decimal = shared.decimal or self.single("thousands", _mark_beside_thousands)
-        shared.date_order = shared.date_order or self.single(
-            "day_first", lambda entry: "dmy" if read_flag(entry.cells[0]) else "mdy"
+        shared.date_order = shared.date_order or self._agreed(
+            date_order=setting_values.date_order,
+            day_first=lambda entry: "dmy" if read_flag(entry.cells[0]) else "mdy",
         )
         shared.serial_dates = self.single("serial_dates", lambda entry: read_flag(entry.cells[0]))
         data["name"] = self.single("name", lambda entry: read_name(entry.cells[0]))
         data["version"] = self.single("version", lambda entry: entry.reader.number(entry.cells[0]))
-        calendar = self.single("calendar", _whole_calendar) or {}
-        for key, convert in (("start", _day), ("period", _period)):
+        shared.version = 2 if data["version"] == 2 else 1
+        shared.exact_names = bool(self.single("exact_names", lambda entry: read_flag(entry.cells[0])))
+        self._read_calendar()
+
+    def _read_calendar(self) -> None:
+        data = self.draft.data
+        calendar = self.single("calendar", setting_values.whole_calendar) or {}
+        for key, convert in (("start", setting_values.start), ("period", setting_values.period)):
             if f"calendar_{key}" in self.entries:
                 calendar[key] = self.single(f"calendar_{key}", convert)
+        if (zone := self.single("time_zone", self._zone)) and calendar:
+            calendar["time_zone"] = zone
+        if (
+            isinstance(start := calendar.get("start"), datetime)
+            and start.tzinfo
+            and "time_zone" not in calendar
+        ):
+            self.shared.offset = timezone(start.utcoffset() or timedelta())
         data["calendar"] = calendar if calendar or "calendar" in self.entries else None
-        dated = bool(calendar)
-        data["horizon"] = self.single("horizon", lambda entry: _horizon(entry, dated))
-        if (end := self.single("calendar_end", _day)) and data["horizon"] is None:
+        adopt_calendar(self.draft, self.shared)
+        data["horizon"] = self.single("horizon", lambda entry: setting_values.horizon(entry, bool(calendar)))
+        end = self.single("calendar_end", setting_values.end)
+        adopt_calendar(self.draft, self.shared)
+        if end is not None and data["horizon"] is None:
             data["horizon"] = end
-        adopt_calendar(self.draft, shared)
+            adopt_calendar(self.draft, self.shared)
+        elif end is not None and self.shared.calendar and self.shared.horizon:
+            self.attempt("", self.entries["calendar_end"][0], lambda _: self._compare_end(end))
+
+    def _zone(self, entry: Entry) -> str | None:
+        name = read_name(entry.cells[0])
+        if is_zone(name) and (self.shared.version > 1 or dates.zone_of(name) is None):
+            return name
+        self.shared.offset = dates.zone_of(name)
+        if self.shared.offset is None and self.shared.version < 2:
+            self.draft.doubt(
+                entry.place, f"the time zone {shown(name)} is not known; write it as 'Europe/London'"
+            )
+            return None
+        return None if self.shared.offset else name
+
+    def _compare_end(self, end: Any) -> None:
+        timeline, horizon = Timeline(self.shared.calendar), self.shared.horizon
+        if horizon not in (periods := timeline.horizon(end), timeline.opens(end), timeline.deadline(end)):
+            raise BadValue(
+                f"gives {periods} periods, but the horizon is {horizon}; correct or remove one of the two"
+            )
+
+    def read_rest(self) -> None:
+        """Fill in what needs the calendar: today, working time, the unit and the cost of a move."""
+        shared, data, amounts = self.shared, self.draft.data, self.shared.amounts
+        amounts.keeps_power = shared.version < 2
+        readers: dict[str, Callable[[Entry], Any]] = {
+            "working_time": lambda entry: " ".join(map(read_name, entry.cells)),
+            "hours_per_day": setting_values.hours_a_day,
+            "shift_length": setting_values.shift_length,
+            "shifts_per_day": lambda entry: values.positive(entry.reader.number(entry.cells[0])),
+            "days_per_month": lambda entry: values.finite(entry.reader.number(entry.cells[0])),
+        }
+        shared.work = {key: found for key, read in readers.items() if (found := self.single(key, read))}
+        shared.measure_spans()
+        for entry in self.entries.get("holidays", ()):
+            days = self.attempt(
+                "", entry, lambda one: [day for cell in one.cells for day in days_in(one.table, cell)]
+            )
+            shared.holidays.setdefault(None, []).extend(days or ())
+        if shared.window is None:
+            shared.window = self.single("window", setting_values.period)
+        label = self.single("unit", lambda entry: read_name(entry.cells[0]))
+        if label is not None and (unit := flow_unit(label)) and unit.kind not in ("share", "length"):
+            amounts.usual = unit
+            amounts.adopt(unit)
+            label = None if unit.per else label
+        data["unit"] = self.single("unit_label", lambda entry: read_name(entry.cells[0])) or label
+        data["now"] = self.single("now", setting_values.now)
+        data["move_cost"] = self.single("move_cost", self._money)
+
+    def _money(self, entry: Entry) -> Any:
+        number, unit = entry.reader.money(entry.cells[0])
+        return self.shared.amounts.money(number, unit or money_unit(entry.unit), price=False)
 
     def read_terminals(self, nodes: Ids) -> None:
         """Fill in the sources and sinks."""
@@ -166,45 +258,11 @@ def adopt_calendar(draft: Draft, shared: Conventions) -> None:
     """Tell the cell readers the calendar and horizon, if those are sound; validation reports the rest."""
     calendar = draft.data.get("calendar")
     with contextlib.suppress(BadValue):
-        if isinstance(calendar, dict):
-            shared.calendar = calendar_of(calendar.get("start"), calendar.get("period"))
+        if isinstance(calendar, Calendar):
+            shared.calendar = calendar
+        elif isinstance(calendar, dict):
+            shared.calendar = calendar_of(
+                calendar.get("start"), calendar.get("period"), calendar.get("time_zone")
+            )
+        shared.amounts.period = shared.calendar.period if shared.calendar else None
         shared.horizon = values.positive(Timeline(shared.calendar).horizon(draft.data.get("horizon")))
-
-
-def _date_order(entry: Entry) -> str | None:
-    year_first = squash(str(entry.cells[0])).startswith(("y", "iso"))
-    return None if year_first else read_date_order(entry.cells[0])
-
-
-def _mark_beside_thousands(entry: Entry) -> str:
-    return "," if read_decimal_mark(entry.cells[0]) == "." else "."
-
-
-def _day(entry: Entry) -> Any:
-    return entry.reader.day(entry.cells[0])
-
-
-def _period(entry: Entry) -> Any:
-    return entry.reader.length(entry.cells[0], unit_of(entry.label))
-
-
-def _horizon(entry: Entry, dated: bool) -> Any:
-    cell = entry.cells[0]
-    if isinstance(cell, date) or (isinstance(cell, str) and not cell.isdigit() and dates.readings(cell)):
-        return entry.reader.day(cell)
-    return entry.reader.length(cell, unit_of(entry.label) if dated else None)
-
-
-def _whole_calendar(entry: Entry) -> dict[str, Any]:
-    first = entry.cells[0]
-    if isinstance(first, str) and isinstance(parsed := from_json(first), dict):
-        return parsed
-    parts = entry.cells
-    if len(parts) == 1 and (
-        both := re.fullmatch(r"(.{6,40}?)[;, ]+(\d* ?[a-z]+)", str(first), re.IGNORECASE)
-    ):
-        parts = list(both.groups())
-    return {
-        "start": entry.reader.day(parts[0]),
-        "period": entry.reader.length(parts[1]) if parts[1:] else None,
-    }

@@ -1,57 +1,50 @@
-"""A sheet with its header found and understood, and its blank, comment and total rows set aside."""
+"""A sheet with its header found and understood, and a record of what became of each row and column."""
 
+import bisect
+import itertools
 import re
-from collections.abc import Callable, Collection, Iterator
-from datetime import date, datetime, time
+from collections.abc import Callable, Collection, Iterable, Mapping
+from datetime import date, datetime
 from typing import Any
 
 from shutplan.formats.draft import Draft
-from shutplan.formats.tables.cells import Ambiguous, Cells, Conventions
-from shutplan.formats.tables.names import BLANKS, COMMENT, TOTALS, read_name, trimmed
-from shutplan.formats.tables.sheet import Sheet, letters
-from shutplan.formats.tables.vocabulary import Vocabulary, mentioned, squash
+from shutplan.formats.tables import dates
+from shutplan.formats.tables.cells import Cells
+from shutplan.formats.tables.conventions import Conventions
+from shutplan.formats.tables.date_cells import Ambiguous
+from shutplan.formats.tables.header import filled_rows, find_header, read_header
+from shutplan.formats.tables.headings import Meaning, Vocabulary, spaced, squash
+from shutplan.formats.tables.names import BLANKS, EXTRA
+from shutplan.formats.tables.reading import ColumnReading, LeftOut, Remark, TableReading
+from shutplan.formats.tables.sheet import Sheet
+from shutplan.formats.tables.units import flow_unit, is_unit
 from shutplan.model import limits
 from shutplan.model.errors import InputError
 from shutplan.model.values import BadValue
 from shutplan.model.wording import listed, shown
 
-EXTRA = re.compile(r"extra ?[:.] ?(.+)", re.IGNORECASE | re.DOTALL)
-"""A heading that says its column is only to be kept."""
-
-_FOOTER = re.compile(r"(end of|exported|generated|printed|page \d+)\b|(source|notes?):", re.IGNORECASE)
-_HEADER_SEARCH = 50  # rows that hold something
-_NAME_KEYS = {"id", "job", "jobs", "arc", "arcs", "node", "nodes", "assets", "after", "from", "to", "group"}
-
-
-def filled_rows(sheet: Sheet) -> Iterator[tuple[int, list[Any]]]:
-    """The position and trimmed cells of each row that is neither blank nor a comment."""
-    for position, row in enumerate(sheet.rows):
-        blanks = row.count("")
-        if blanks == len(row):
-            continue
-        cells = [trimmed(cell) for cell in row]
-        first = next((cell for cell in cells if cell != ""), "")
-        remark = (
-            type(first) is str
-            and first.startswith(("#", "```"))
-            and (blanks == len(row) - 1 or COMMENT.match(first))
-        )
-        if first != "" and not remark:
-            yield position, cells
-
-
-def find_header(sheet: Sheet, vocabulary: Vocabulary) -> tuple[int, set[str]]:
-    """The first of the rows near the top that has the most known headings, and their keys."""
-    best: tuple[int, set[str]] = (-1, set())
-    for _, (position, cells) in zip(range(_HEADER_SEARCH), filled_rows(sheet), strict=False):
-        keys = {key for cell in cells[:200] if type(cell) is str and (key := vocabulary.key(cell))}
-        if len(keys) > len(best[1]):
-            best = position, keys
-    return best
+NAME_KEYS = {"id", "job", "jobs", "arc", "arcs", "node", "nodes", "assets", "after", "from", "to", "group"}
+DATE_KEYS = {
+    "from",
+    "to",
+    "period",
+    "planned_start",
+    "planned_end",
+    "fixed_start",
+    "actual_start",
+    "actual_end",
+}
+DATE_KEYS |= {"earliest_start", "latest_start", "deadline", "constraint_date", "second_constraint_date"}
+UNIT_WORDS = {"unit", "units", "uom", "un", "einheit"}
+_REMEMBERED = (str, float, date, datetime)  # no two of these types compare equal
+_SAMPLE = 200  # cells that are enough to tell what a column holds
 
 
 class Table:
-    """`columns` has the known columns by key; `others`, the rest. `rows` are all as wide as `headings`."""
+    """`columns` has the known columns by key; `others`, the rest. `rows` are all as wide as `headings`.
+
+    `clocks` are columns of times of day, by the key of their dates. `unit_columns` hold units for others.
+    """
 
     def __init__(
         self,
@@ -60,113 +53,178 @@ class Table:
         draft: Draft,
         shared: Conventions,
         header: int | None = None,
+        role: str | None = None,
     ) -> None:
-        self.sheet, self.vocabulary, self.draft = sheet, vocabulary, draft
-        self.header = find_header(sheet, vocabulary)[0] if header is None else header
-        self.header_cells = [trimmed(cell) for cell in sheet.rows[self.header]] if self.header >= 0 else []
+        self.sheet, self.vocabulary, self.draft, self.shared = sheet, vocabulary, draft, shared
+        found = read_header(
+            sheet, vocabulary, find_header(sheet, vocabulary)[0] if header is None else header
+        )
+        self.header, self.header_cells = found.row, found.cells
         body = [
-            (at, cells) for at, cells in filled_rows(sheet) if at > self.header and cells != self.header_cells
+            (at, cells) for at, cells in filled_rows(sheet) if at > found.last_row and cells != found.cells
         ]
         self.positions = [position for position, _ in body]
         self.rows = [cells for _, cells in body]
-        width = max(map(len, [self.header_cells, *self.rows]))
+        width = max(map(len, [found.cells, *self.rows]))
         if width * len(body) > limits.SHEET_CELLS or width > limits.SHEET_COLUMNS:
             raise InputError(f"{sheet.origin}: {len(body):,} rows of {width:,} columns are beyond the limits")
         for cells in self.rows:
             cells += [""] * (width - len(cells))
-        self.headings = [read_name(cell) for cell in self.header_cells] + [""] * (
-            width - len(self.header_cells)
-        )
+        self.headings, self.wording = ([*texts, *[""] * (width - len(texts))] for texts in found[3:])
+        self.meanings = [self._meaning(column) for column in range(width)]
         self.columns: dict[str, int] = {}
         self.others: list[int] = []
+        self.clocks: dict[str, int] = {}
+        self.unit_columns: list[int] = []
+        self.kept: set[int] = set()  # used, and still handed back with the plan
+        self.taken: dict[int, str] = {}
+        self.units: dict[int, str] = {}
+        self.dropped: list[list[Any]] = []
+        spot = sheet.place().spot
+        assert spot is not None
+        self.record = TableReading(spot.file, spot.sheet, sheet.origin, role, sheet.rows)
         self._match_headings()
-        self.cells = Cells(shared, sheet.delimiter, self._texts)
+        self.cells = Cells(shared, sheet, self._texts)
+        shared.readings[id(sheet)] = self.reading
+
+    def _meaning(self, column: int) -> Meaning | None:
+        meaning = None if EXTRA.match(self.wording[column]) else self.vocabulary.meaning(self.wording[column])
+        if meaning is None:
+            return None
+        unit, name = flow_unit(meaning.unit), squash(self.wording[column])
+        if unit and unit.kind == "length" and (meaning.unit != "m" or not name.startswith("dur")):
+            return None  # "Length (km)" is no duration
+        return meaning._replace(rank=-1) if self.is_corrected(column) else meaning
+
+    def is_corrected(self, column: int) -> bool:
+        """Whether the user has said what a column means."""
+        return "".join(self.headings[column].casefold().split()) in self.sheet.corrections
 
     def _match_headings(self) -> None:
-        meanings = [None if EXTRA.match(text) else self.vocabulary.meaning(text) for text in self.headings]
-        for column in sorted(range(len(meanings)), key=lambda column: (meanings[column] or ("", 0))[1]):
-            meaning = meanings[column]
-            if meaning and meaning[0] not in self.columns:
-                self.columns[meaning[0]] = column
+        ranks = [meaning.rank if meaning else 0 for meaning in self.meanings]
+        for column in sorted(range(len(ranks)), key=ranks.__getitem__):
+            meaning = self.meanings[column]
+            if self._holds_units(column):
+                self.unit_columns.append(column)
+            elif key := self._clock_key(column):
+                self.clocks.setdefault(key, column)
+                self.kept |= set() if meaning else {column}
+            elif meaning and meaning.key not in self.columns:
+                self.columns[meaning.key] = column
             elif self.headings[column] or any(row[column] != "" for row in self.rows):
                 self.others.append(column)
         self.others.sort()
 
+    def sample(self, column: int) -> list[Any]:
+        """The first cells of a column that hold something."""
+        cells = (row[column] for row in self.rows)
+        return list(itertools.islice((cell for cell in cells if str(cell).lower() not in BLANKS), _SAMPLE))
+
+    def _holds_units(self, column: int) -> bool:
+        words = spaced(self.wording[column])
+        named = UNIT_WORDS.intersection(words) or words in (["per"], ["duration", "type"])
+        if not named or EXTRA.match(self.wording[column]):
+            return False
+        cells = self.sample(column)
+        return 2 * sum(type(cell) is str and is_unit(cell) for cell in cells) >= max(len(cells), 1)
+
+    def _clock_key(self, column: int) -> str | None:
+        meaning, words = self.meanings[column], spaced(self.wording[column])
+        if words == ["time"] and column and self.meanings[column - 1]:
+            meaning = self.meanings[column - 1]
+        if not meaning or meaning.key not in DATE_KEYS or "capacity" in self.vocabulary.keys:
+            return None
+        cells = self.sample(column)
+        if cells and all(dates.time_of_day(cell) is not None for cell in cells):
+            return meaning.key
+        dated = any(
+            other and other.key == meaning.key and {"date", "day"}.intersection(spaced(self.wording[at]))
+            for at, other in enumerate(self.meanings)
+            if at != column
+        )
+        in_figures = all(re.fullmatch(r"\d{1,4}([.:]\d+)?", str(cell)) for cell in cells)
+        return (
+            meaning.key if dated and in_figures and cells and {"time", "hour"}.intersection(words) else None
+        )
+
     def _texts(self, numeric: bool) -> set[str]:
-        names = {column for key, column in self.columns.items() if key in _NAME_KEYS}
+        names = {column for key, column in self.columns.items() if key in NAME_KEYS}
         columns = set(range(len(self.headings)))
         if numeric:
             columns -= names | set(self.others)
+            columns -= {self.columns[key] for key in ("outline", "location") if key in self.columns}
         return {row[column] for column in columns for row in self.rows if type(row[column]) is str}
 
-    def claim(self, column: int) -> int:
+    def unit(self, column: int | None) -> str:
+        """The unit that a column's heading states."""
+        return meaning.unit if column is not None and (meaning := self.meanings[column]) else ""
+
+    def is_foreign(self, key: str) -> bool:
+        """Whether a key's column is there under another program's word for it."""
+        return key in self.columns and bool((meaning := self.meanings[self.columns[key]]) and meaning.foreign)
+
+    def claim(self, column: int, meaning: str) -> int:
         """Take a column out of `others`."""
         self.others.remove(column)
+        self.taken[column] = meaning
         return column
 
-    def disown(self, key: str) -> None:
-        """Put a known column among `others`."""
-        if key in self.columns:
-            self.others = sorted([*self.others, self.columns.pop(key)])
+    def disown(self, *keys: str) -> None:
+        """Put known columns among `others`."""
+        for column in [self.columns.pop(key) for key in keys if key in self.columns]:
+            self.taken.pop(column, None)
+            bisect.insort(self.others, column)
 
-    def complain(self, row: int | None, column: int | None, message: str) -> None:
-        """Record an offender in a row of the body, or in the header."""
-        self.draft.complain(f"{self.place(row, column)}: {message}")
+    def keep_if(self, key: str, fits: Callable[[Any], object]) -> None:
+        """Disown a column whose heading may mean something else, unless most of its cells fit the key."""
 
-    def place(self, row: int | None, column: int | None) -> str:
+        def passes(cell: Any) -> bool:
+            try:
+                return fits(cell) not in (None, False)
+            except BadValue as bad:
+                return isinstance(bad, Ambiguous)
+
+        if key in self.columns and not self.is_corrected(self.columns[key]):
+            cells = self.sample(self.columns[key])
+            if 2 * sum(map(passes, cells)) < len(cells):
+                self.disown(key)
+
+    def place(self, row: int | None, column: int | None) -> Remark:
         """A row of the body or the header, or a cell of it, for a message."""
         return self.sheet.place(max(self.header, 0) if row is None else self.positions[row], column)
 
-    def vet_headings(self, required: Collection[str] = ()) -> bool:
-        """Refuse headings that are repeated or nearly known. True if the table can be read."""
-        known = {squash(self.headings[column]): key for key, column in self.columns.items()}
-        for column in list(self.others):
-            heading = self.headings[column]
-            if not heading:
-                self._refuse_overflow(column)
-            elif EXTRA.match(heading):
-                continue
-            elif (key := known.get(squash(heading))) and key != "planned_end":
-                self.complain(
-                    None, column, f"a second column for {key}: {shown(heading)}; remove or rename one"
-                )
-            elif self.vocabulary.key(heading) is None:
-                absent = [key for key in self.vocabulary.keys if key not in self.columns]
-                if key := self.vocabulary.misspelt(heading, self.columns) or mentioned(heading, absent):
-                    self.refuse_near_miss(column, key.replace("_", " "))
-                    self.columns.setdefault(key, column)
-        missing = [key for key in required if key not in self.columns]
-        if missing:
-            found = listed(filter(None, self.headings)) or "no known heading"
-            self.complain(None, None, f"no column for {listed(missing)}; found {found}")
-        return not missing
+    def complain(self, row: int | None, column: int | None, message: str) -> None:
+        """Record an offender in a row of the body, or in the header."""
+        self.draft.complain(Remark.at(self.place(row, column), message))
 
-    def refuse_near_miss(self, column: int, meant: str) -> None:
-        """Record a heading that is nearly a known one."""
-        heading = self.headings[self.claim(column)]
-        advice = f"(to keep it as an extra column, call it {shown(f'extra: {heading}')})"
-        self.complain(None, column, f"unknown column {shown(heading)}; did you mean {shown(meant)}? {advice}")
+    def doubt(self, rows: Iterable[int], column: int | None, message: str) -> None:
+        """Record one doubt about some rows, if there are any, at the first of them."""
+        if found := sorted(rows):
+            self.draft.doubt(self.place(found[0], column), message + self._also(found[1:]))
 
-    def _refuse_overflow(self, column: int) -> None:
-        if self.sheet.delimiter and column >= len(self.header_cells) > 0:
-            self.claim(column)
-            for row, cells in enumerate(self.rows):
-                if cells[column] != "":
-                    advice = f"put quotes around cells that hold {shown(self.sheet.delimiter)}"
-                    self.complain(row, column, f"more cells than the header has; {advice}")
+    def _also(self, rows: list[int]) -> str:
+        return f" (also rows {listed((self.positions[row] + 1 for row in rows), most=10)})" if rows else ""
 
-    def drop_footer(self, blank: Collection[str]) -> None:
-        """Leave out totals and remarks under the table. Such rows have nothing in the `blank` columns."""
-        columns = [self.columns[key] for key in blank if key in self.columns]
-        while self.rows and all(self.rows[-1][column] == "" for column in columns):
-            first, *rest = [str(cell) for cell in self.rows[-1] if cell != ""]
-            apart = len(self.rows) > 1 and self.positions[-1] - self.positions[-2] > 1
-            remark = _FOOTER.match(first) or (apart and (":" in first or first.count(" ") > 2))
-            if not ((remark and not rest and len(self.headings) > 1) or first.lower() in TOTALS):
-                return
-            self.draft.notes.append(f"{self.place(-1, None)}: left out as a footer: {shown(first)}")
-            self.rows.pop()
-            self.positions.pop()
+    def label(self, row: int) -> str:
+        """What a person would call a row."""
+        cells = self.rows[row]
+        named = [cells[self.columns[key]] for key in ("id", "job", "arc", "resource") if key in self.columns]
+        return str(next((cell for cell in (*named, *cells) if cell != ""), "")).removesuffix(".0")
+
+    def leave_out(self, reasons: Mapping[int, str], *, doubtful: bool = False) -> None:
+        """Take rows out of the body, and say why."""
+        if not reasons:
+            return
+        by_reason: dict[str, list[int]] = {}
+        for row in sorted(reasons):
+            by_reason.setdefault(reasons[row], []).append(row)
+            self.record.left_out.append(LeftOut(self.positions[row], self.label(row), reasons[row]))
+            self.dropped.append(self.rows[row])
+        for why, rows in by_reason.items():
+            message = f"left out, as {why}: {listed(map(self.label, rows), most=10)}"
+            (self.draft.doubt if doubtful else self.draft.note)(self.place(rows[0], None), message)
+        self.positions = [position for row, position in enumerate(self.positions) if row not in reasons]
+        self.rows = [cells for row, cells in enumerate(self.rows) if row not in reasons]
 
     def read(
         self, column: int | None, convert: Callable[[Any], Any], fallback: Any = None, *, names: bool = False
@@ -174,16 +232,17 @@ class Table:
         """A column's values: None where blank, `fallback` after a complaint. Among names, "n/a" is one."""
         if column is None:
             return [None] * len(self.rows)
-        seen: dict[str, Any] = {"": None}
+        seen: dict[Any, Any] = {"": None}
         found, ambiguous = [], []
         for row, cells in enumerate(self.rows):
             cell = cells[column]
             try:
-                if type(cell) is not str:
+                if type(cell) not in _REMEMBERED:
                     found.append(convert(cell))
                     continue
                 if cell not in seen:
-                    seen[cell] = convert(cell) if names or cell.lower() not in BLANKS else None
+                    blank = not names and type(cell) is str and cell.lower() in BLANKS
+                    seen[cell] = None if blank else convert(cell)
                 found.append(seen[cell])
             except BadValue as bad:
                 found.append(fallback)
@@ -193,40 +252,43 @@ class Table:
                 else:
                     self.complain(row, column, message)
         if ambiguous:
-            rows = listed((self.positions[row] + 1 for row, _ in ambiguous[1:]), most=10)
-            self.complain(ambiguous[0][0], column, ambiguous[0][1] + (f" (also rows {rows})" if rows else ""))
-        return found
-
-    def read_times(self, column: int | None) -> list[Any]:
-        """A column of periods and dates. Files blur days and midnights, so the column as a whole decides."""
-        found = self.read(column, self.cells.when)
-        calendar = self.cells.shared.calendar
-        if column is None or calendar is None:
-            return found
-        moments = [value for value in found if isinstance(value, datetime)]
-        if calendar.whole_days and moments and all(moment.time() == time() for moment in moments):
-            return [value.date() if isinstance(value, datetime) else value for value in found]
-        if not calendar.whole_days and any(isinstance(cells[column], datetime) for cells in self.rows):
-            return [
-                datetime.combine(value, time()) if type(cells[column]) is date else value
-                for value, cells in zip(found, self.rows, strict=True)
-            ]
-        return found
-
-    def extras(self) -> list[dict[str, str] | None]:
-        """For each row, the text in the columns that nothing has claimed."""
-        kept: dict[str, int] = {}
-        unmarked = []
-        for column in self.others:
-            marked = EXTRA.match(self.headings[column])
-            name = read_name(marked[1]) if marked else self.headings[column] or f"column {letters(column)}"
-            kept[f"{name} ({letters(column)})" if name in kept else name] = column
-            unmarked += [] if marked else [name]
-        if unmarked:
-            self.draft.notes.append(
-                f"{self.sheet.origin}: kept, but not used for planning: {listed(unmarked)}"
+            self.complain(
+                ambiguous[0][0], column, ambiguous[0][1] + self._also([row for row, _ in ambiguous[1:]])
             )
-        return [
-            {name: read_name(cells[column]) for name, column in kept.items() if cells[column] != ""} or None
-            for cells in self.rows
+        return found
+
+    def convert(self, column: int | None, found: list[Any], convert: Callable[[int, Any], Any]) -> list[Any]:
+        """A second step for values that were read from a column. What fails is 0, after a complaint."""
+        converted, causes = [], set()
+        for row, value in enumerate(found):
+            try:
+                converted.append(None if value is None else convert(row, value))
+            except BadValue as bad:
+                converted.append(0)
+                if str(bad) not in causes:  # a heading's unit is one fault, not one in each row
+                    causes.add(str(bad))
+                    self.complain(row, column, f"{shown(self.headings[column or 0])} {bad}")
+        return converted
+
+    def has(self, keys: Collection[str]) -> bool:
+        """Whether any of some keys has a column."""
+        return not self.columns.keys().isdisjoint(keys)
+
+    def reading(self) -> TableReading:
+        """What has become of the rows and columns so far."""
+        meanings = {column: key for key, column in self.columns.items()} | self.taken
+        for key, column in self.clocks.items():
+            meanings[column] = f"{key.removeprefix('planned_')}_time"
+        record, shown_columns = self.record, sorted({*meanings, *self.others, *self.unit_columns})
+        record.header, record.records = (None if self.header < 0 else self.header), len(self.rows)
+        record.fields = (*self.vocabulary.keys, "unit", "ignore")
+        record.left_out.sort()
+        record.columns = [
+            ColumnReading(
+                at, self.headings[at], meanings.get(at), self.units.get(at) or self.unit(at) or None
+            )
+            if at in meanings
+            else ColumnReading(at, self.headings[at])
+            for at in shown_columns
         ]
+        return record

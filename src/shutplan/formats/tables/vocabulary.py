@@ -1,124 +1,50 @@
-"""What people call the tables, their columns and the settings. The best spelling of each comes first."""
+"""What people call the tables, their columns and the settings.
 
-import difflib
-import functools
-import re
-import unicodedata
-from collections.abc import Collection, Iterable
+The keys of the problem format bring their own spellings from `model/fields.py`. Here are the columns
+that only tables have, and after a bar the words of SAP PM, Maximo, Primavera P6, MS Project and outage lists.
+"""
 
-_BRACKETED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
-_FILLER = frozenset(
-    {"date", "dates", "time", "datetime", "period", "the", "of", "list", "table", "id", "ids"}
-)
-_FILLER |= {"no", "nr", "number", "name", "names", "in", "per", "at", "on", "is", "pct", "percent"}
-_UNITS = {
-    **dict.fromkeys(("min", "mins", "minutes"), "min"),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "h"),
-    **dict.fromkeys(("d", "day", "days"), "d"),
-    **dict.fromkeys(("w", "wk", "wks", "week", "weeks"), "w"),
-    **dict.fromkeys(("month", "months"), "months"),
-}
-# Usual headings that happen to be a letter or two away from one of ours.
-_ORDINARY = (
-    "note notes code codes mode model user users used area state type production comment comments cost"
-)
-_ORDINARY += " description status owner site team lead head text unit units size link line remarks job jobs"
-_ORDINARY += " planner plannedby scheduler scheduledby released"
+from collections.abc import Mapping
+
+from shutplan.formats.tables.headings import Vocabulary
+from shutplan.model import fields
 
 
-def words(heading: str) -> list[str]:
-    """The words of a heading, without case, punctuation or what is in brackets."""
-    text = unicodedata.normalize("NFKC", heading[:200])
-    return re.findall(r"[^\W_]+", (_BRACKETED.sub(" ", text).strip() or text).casefold())
+def _without(keys: Mapping[str, fields.Key], *names: str) -> dict[str, fields.Key]:
+    return {name: key for name, key in keys.items() if name not in names}
 
 
-def squash(heading: str) -> str:
-    """A heading without case or spacing."""
-    return "".join(words(heading))
-
-
-def unit_of(heading: str) -> str | None:
-    """The unit of time, or "%", that a heading states."""
-    if re.search("%|percent|pct", heading, re.IGNORECASE):
-        return "%"
-    return next((_UNITS[word] for word in _spaced(heading, brackets=True) if word in _UNITS), None)
-
-
-def _spaced(heading: str, *, brackets: bool = False) -> list[str]:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])
-    return re.findall("[a-z]+", text.lower()) if brackets else words(text)
-
-
-def is_typo(given: str, known: str) -> bool:
-    """Whether one squashed heading is a slip away from another."""
-    shorter = min(len(given), len(known))
-    if shorter < 3 or abs(len(given) - len(known)) > 3 or given in _ORDINARY.split():
-        return False
-    if sorted(given) == sorted(known) and given[0] == known[0]:
-        return True
-    return difflib.SequenceMatcher(None, given, known).ratio() >= (0.75 if 4 <= shorter <= 5 else 0.82)
-
-
-class Vocabulary:
-    """Keys, each with its spellings."""
-
-    def __init__(self, **spellings: str) -> None:
-        self.keys = tuple(spellings)
-        self._meanings: dict[str, tuple[str, int]] = {}
-        self._distinctive: dict[str, str] = {}
-        for key, others in spellings.items():
-            for rank, spelling in enumerate([key, *filter(None, others.split(", "))]):
-                self._meanings.setdefault(squash(spelling), (key, rank))
-                # Slips are looked for in long spellings only: short ones are near too many real words.
-                if rank == 0 or len(squash(spelling)) > 5 or spelling + "s" == key:
-                    self._distinctive.setdefault(squash(spelling), key)
-
-    @functools.lru_cache(maxsize=4096)  # noqa: B019 (vocabularies live as long as the module)
-    def meaning(self, heading: str) -> tuple[str, int] | None:
-        """The key that a heading stands for, and a rank that is lower for better spellings."""
-        if found := self._meanings.get(squash(heading)):
-            return found
-        core = [word for word in _spaced(heading) if word not in _FILLER and word not in _UNITS]
-        stem = "".join(core)
-        found = self._meanings.get(stem) or (
-            self._meanings.get(stem.removesuffix("s")) if len(stem) > 3 else None
-        )
-        return found and (found[0], found[1] + 100)
-
-    def key(self, heading: str) -> str | None:
-        """The key that a heading stands for."""
-        return found[0] if (found := self.meaning(heading)) else None
-
-    def misspelt(self, heading: str, present: Collection[str] = ()) -> str | None:
-        """The key that an unknown heading nearly is. `present` keys count without synonyms."""
-        spellings = [
-            known for known, key in self._distinctive.items() if key not in present or known == squash(key)
-        ]
-        stem = "".join(word for word in _spaced(heading) if word not in _FILLER and word not in _UNITS)
-        for given in dict.fromkeys((squash(heading), stem)):
-            if close := [known for known in spellings if is_typo(given, known)]:
-                return self._distinctive[difflib.get_close_matches(given, close, 1, 0)[0]]
-        return None
-
-
-def mentioned(heading: str, keys: Iterable[str]) -> str | None:
-    """The key whose telling word is part of a longer heading, as in "estimated duration"."""
-    telling = {key.split("_")[0]: key for key in keys if key.startswith(_TELLING)}
-    return next((telling[word] for word in _spaced(heading) if word in telling), None)
-
-
-_TELLING = ("duration", "capacity", "reduction", "earliest", "latest", "deadline")
-_CAPACITY = (
-    "cap, max capacity, maximum capacity, nominal capacity, rated capacity, max flow, limit, rating, rate"
-)
+_CAPACITY = fields.ARC["capacity"].headings.removesuffix(", throughput")
+_MAX_JOBS = fields.PROBLEM["max_jobs"].headings
 _JOB = "job, work order, wo, order, task, activity, outage, shutdown, maintenance job"
 _FROM = "start, from date, valid from, first, first period, begin, begins, since, date from"
+_FROM += ", effective from, effective, applies from, starting"
 _TO = "end, until, till, through, valid to, valid until, last, last period, finish, ends, date to"
-_MAX_JOBS = (
-    "maximum jobs, max job, job limit, jobs limit, max concurrent jobs, maximum concurrent jobs, k, "
-    "max jobs at once, jobs at once, max simultaneous jobs, max parallel jobs, max outages, concurrent jobs"
+_TO += ", effective to, effective until, expires, expiry"
+_STATUS = (
+    "| state, system status, sys status, user status, order status, "
+    "work order status, wo status, job status, "
+    "task status, activity status, status code, outage status, "
+    "work status, systemstatus, sttxt, approval status, request status, booking status, "
+    "possession status, current status, schedule status, planning status"
 )
+_CANCELLED = (
+    "| canceled, deleted, delete this row, delete record flag, deletion flag, exclude, excluded, inactive, "
+    "cancellation, date cancelled, cancelled on"
+)
+_ACTIVE = "| include, included, go ahead, enabled, in scope, in use, in service"
+_STATES = {"status": _STATUS, "cancelled": _CANCELLED, "active": _ACTIVE}
+_LINK_COLUMNS = {
+    "link_type": "| relationship, relationship type, relation, dependency type, predecessor type, pred type, "
+    "logic, type",
+    "lag": f"| {fields.LINK['lag'].headings}, lag time, wait, gap, waiting time, "
+    "cure time, offset, lag hr cnt, link lag, lead lag",
+    "max_lag": f"| {fields.LINK['max_lag'].headings}, max wait",
+    "lag_shift": "| lag calendar",
+    "lead": "| lead time",
+}
 
+SERIES_TABLES = ("resources", "availability", "capacities", "max_jobs", "min_flow", "periods")
 TABLES = Vocabulary(
     arcs="arc, edges, links, lines, network, assets, asset, asset register, equipment, connections",
     jobs=f"{_JOB}, work orders, tasks, activities, outages, shutdowns, maintenance, work",
@@ -128,53 +54,104 @@ TABLES = Vocabulary(
     resources="resource, crews, crew, teams",
     availability="resource availability, availabilities, resource calendar, crew availability, "
     "blackouts, resource ranges, resource limits, resource changes, resource periods, "
-    "resources by, resource capacity",
+    "resources by, resource capacity | leave, absences",
     capacities="capacity, capacity changes, capacity ranges, capacity calendar, arc capacities, "
     "arc capacity, capacity by, capacities by, capacity periods, capacity profile, capacity overrides, "
-    "deratings",
+    "deratings | restrictions, derates",
     max_jobs=f"{_MAX_JOBS}, max jobs by, job limits",
     periods="limits, by, changes, ranges, date ranges, time series, profiles, overrides",
-    uses="job resources, resource use, resource usage, usage, job uses, requirements",
-    after="precedence, precedences, predecessors, dependencies",
+    uses="job resources, resource use, resource usage, usage, job uses, requirements | taskrsrc, assignment",
+    after="precedence, precedences, predecessors, dependencies | taskpred, relationships",
     apart="apart groups, keep apart, conflicts, exclusions, not together, no overlap",
     together="together groups, keep together, start together, bundles",
     groups="job groups, rules",
+    codes="| asset codes, equipment codes, asset map, asset mapping, mapping",
+    columns="| column map, headings",
+    shifts="| shift, rosters, working time",
+    holidays="| public holidays",
+    prices="| values, costs, minimums",
+    min_flow=f"| {fields.PROBLEM['min_flow'].headings}",
 )
 ARCS = Vocabulary(
-    id="arc id, asset id, arc, asset, link, edge, line, tag, code, name, equipment, identifier, label",
-    **{"from": "from node, tail, origin, source, source node, start node, upstream, src, start, node from"},
-    to="to node, head, destination, target, target node, end node, sink, downstream, dest, dst, end, node to",
-    capacity=f"{_CAPACITY}, throughput",
-    two_way="bidirectional, both ways, both directions, undirected, reversible, 2 way",
+    _without(fields.ARC, "extra"),
+    capacity="| nameplate capacity, design capacity",
+    two_way="| direction, flow direction",
+    **_STATES,
 )
-NODES = Vocabulary(
-    id="node id, node, name, junction, code, location", capacity=f"{_CAPACITY}, node capacity, throughput"
-)
+NODES = Vocabulary(_without(fields.NODE, "extra"), storage="| stockpile capacity, tank capacity")
 JOBS = Vocabulary(
-    id=f"job id, work order id, work order number, {_JOB}, code, name, identifier, ref, reference",
-    arcs="arc, edges, edge, links, link, lines, line, arcs out, arcs affected, affected arcs",
-    nodes="node, nodes out, nodes affected, affected nodes",
-    assets="asset, equipment, asset tag, affected assets, assets affected, takes out",
-    duration="dur, length, periods, processing time, outage duration, job duration, days, weeks, hours",
-    earliest_start="earliest, not before, start not before, no earlier than, start no earlier than, "
-    "release, "
-    "window start, window open, window opens, window from, early start, es, available from, start after, "
-    "earliest begin, start earliest, first start, min start",
-    latest_start="latest, start by, start no later than, start not after, not after, late start, ls, "
-    "latest begin, start latest, last start, max start, must start by",
-    deadline="due, due by, finish by, complete by, end by, done by, "
-    "must finish by, must end by, latest finish, "
-    "latest end, latest completion, late finish, finish no later than, "
-    "window end, window to, window close, window closes",
-    reduction="capacity reduction, derate, derating, capacity loss, capacity lost, loss, share lost",
-    uses="use, resources, resource, resource use, resource usage, resources used, needs, requires",
-    after="predecessors, predecessor, depends on, dependencies, dependency, follows, after jobs, after job, "
-    "preceded by, prerequisites, must follow",
-    planned_start="planned, plan start, current start, scheduled start, agreed start, baseline start, "
-    "scheduled, current plan, start planned, start",
-    planned_end="planned finish, scheduled end, scheduled finish, end, finish",
-    fixed_start="must start on, fixed date",
-    fixed="",
+    _without(fields.JOB, "extra"),
+    id="activity id, wonum | task code, aufnr, auftrag, outage id, possession",
+    assets="asset, equipment, asset tag, affected assets, assets affected, takes out "
+    "| assetnum, asset code, equipment code, equipment tag, equnr",
+    location="| functional location, functional loc, func loc, "
+    "funct location, floc, tplnr, technischer platz",
+    duration="| estimated duration, planned duration, original duration, "
+    "orig duration, normal duration, estdur, "
+    "total duration, work duration, task duration, activity duration, "
+    "target drtn hr cnt, working days, work days, "
+    "business days, calendar days, elapsed days, days out, downtime, dauer, "
+    "time required, time needed, est time, estimated time",
+    earliest_start="| start on or after, not earlier than, start not earlier than, sneconstraint, snet, "
+    "earliest possible start, can start from, cannot start before, "
+    "do not start before, earliest allowed start",
+    latest_start="| start on or before, start not later than, snlt, "
+    "latest possible start, latest allowed start",
+    deadline="| finish on or before, finish not after, finish not later than, "
+    "fnlconstraint, fnlt, required end, "
+    "end deadline, "
+    "required by, latest allowed finish",
+    reduction="| lost, lost capacity, derated by, reduced by, impact, capacity impact, throughput impact",
+    remaining="| capacity remaining, residual, available, derate to, derated to, "
+    "reduced to, restricted to, held to, "
+    "derated capacity, reduced capacity, restricted capacity, capacity during outage, capacity during work, "
+    "outage limit, availability, output during outage, max flow during outage",
+    loses="| unavailable, capacity unavailable, curtailment, outage size, production loss, offline capacity",
+    uses="| resource names, resource ids, resource list, main work ctr, main work center, main work centre, "
+    "mn wk ctr, work center, work centre, work ctr, craft",
+    after="| pred list, preds, pred, blocked by, prior job, previous job, waits for, preceding job",
+    after_details="| predecessor details, pred details",
+    before="| successors, successor, succ list, followed by, precedes",
+    before_details="| successor details, succ details",
+    shift="| calendar, task calendar, activity calendar",
+    repeat=f"times, {fields.REPEAT['times'].headings}",
+    min_gap=f"| {fields.REPEAT['min_gap'].headings}",
+    max_gap=f"| {fields.REPEAT['max_gap'].headings}",
+    later_actual_starts="",
+    every="| repeat every, interval",
+    frequency="| recurrence, how often",
+    weekends="| weekend work, weekend working, works weekends, work weekends",
+    time_zone="| timezone, tz",
+    optional="| can skip, may skip, skippable",
+    planned_start="| basic start, bas start, bsc start, schedstart, "
+    "outage start, start of outage, job start, "
+    "work start, out of service, possession start, from, target start, targstartdate, gstrp, eckstarttermin, "
+    "requested start, proposed start, week commencing, first day out, date out, out from, time off, "
+    "earl start, fsavd, fsavz",
+    planned_end="planned finish, scheduled end, scheduled finish, end, "
+    "finish | basic finish, basic fin, bas fin, "
+    "bsc finish, schedfinish, outage end, end of outage, job end, "
+    "work end, return to service, back in service, "
+    "possession end, to, until, target finish, targcompdate, gltrp, "
+    "eckendtermin, requested end, proposed end, last day out, out until, time on, "
+    "earl finish, earl end, fsedd, fsedz",
+    actual_start="| actstart, gstri",
+    actual_end="| actual finish, actfinish, date completed, completed date, finished on, completed on, getri",
+    fixed_start="must start on, fixed date | mandatory start",
+    fixed="| locked, pinned, frozen, cannot move",
+    movable="| moveable, can move, flexible",
+    constraint="| constraint type, primary constraint, cstr type",
+    constraint_date="| primary constraint date, cstr date",
+    second_constraint="| secondary constraint, cstr type2",
+    second_constraint_date="| secondary constraint date, cstr date2",
+    progress="| complete, completed, done, finished, activity complete, physical complete, work complete",
+    outline_level="| level, wbs level, indent",
+    outline="| outline number, wbs, wbs code",
+    summary="| is summary, summary task",
+    kind="| activity type, task type, row type",
+    milestone="| is milestone",
+    **_LINK_COLUMNS,
+    **_STATES,
     apart="apart group, apart groups, apart from, not with, keep apart",
     together="together group, together groups, together with, starts with",
 )
@@ -184,28 +161,30 @@ SETTINGS_HEADER = Vocabulary(
     **{"from": "valid from, from date", "to": "until, valid to, to date"},
 )
 SETTINGS = Vocabulary(
-    horizon="periods, number of periods, t, horizon length, planning horizon, time horizon, horizon periods",
-    source="sources, source node, source nodes, origin",
-    sink="sinks, sink node, sink nodes, target, targets, destination",
-    max_jobs=_MAX_JOBS,
-    calendar="",
+    _without(fields.PROBLEM, "arcs", "nodes", "jobs", "shifts"),
+    unit="| capacity unit",
+    unit_label="",
     calendar_start="start, start date, first day, first period, horizon start, plan start, calendar begins",
     calendar_period="period, period length, calendar period length, time step, step, period size, time unit, "
     "period duration, granularity, resolution, interval, calendar step",
     calendar_end="end, end date, last day, horizon end, plan end",
-    name="title, problem name, project",
+    time_zone=f"{fields.CALENDAR['time_zone'].headings}, calendar time zone",
     version="format version",
     date_order="date format, dates",
     decimal="decimal mark, decimal separator",
     day_first="",
     thousands="thousands separator, thousand separator",
     serial_dates="",
+    exact_names="",
     encoding="",
-    resources="",
-    apart="",
-    together="",
-    comment="note, notes, description, author, prepared by, unit, units, flow unit, remarks, "
-    "time zone, delimiter",
+    working_time="working days, working hours, working week, work week",
+    hours_per_day="hours a day, working hours per day",
+    shift_length="hours per shift, shift duration",
+    shifts_per_day="shifts a day",
+    days_per_month="days a month",
+    holidays="holiday, public holidays",
+    window="",
+    comment="note, notes, description, author, prepared by, remarks, delimiter, currency",
 )
 SERIES = Vocabulary(
     arc="edge, link, line",
@@ -213,20 +192,71 @@ SERIES = Vocabulary(
     resource="crew, team",
     id="asset, name, item, what, equipment",
     **{"from": _FROM, "to": _TO},
-    period="date, day, week, hour, t, time, when, period number",
+    period="date, day, week, hour, t, time, when, period number "
+    "| dates, month, quarter, week commencing, week beginning, week starting, "
+    "week of, week ending, wc, week number",
     value=f"available, amount, capacity, availability, amount available, {_CAPACITY}, quantity, qty, count, "
-    "units, size, max, maximum, default, number",
+    "units, size, max, maximum, default, number | new capacity, "
+    "available capacity, remaining, remaining capacity, "
+    "reduced capacity, derated capacity, reduced to, limited to, restricted to, derated to, people, staff, "
+    "headcount, on site, on duty, level, max units, throughput, flow, capacity factor, multiplier",
+    less="| loss, lost, capacity lost, capacity loss, reduction, "
+    "capacity reduction, reduced by, derate, derating, "
+    "derated by, unavailable, unavailable capacity, on leave, leave, absent, away, off, sick, curtailment, "
+    "people away, people off, people on leave, staff on leave, absences, on holiday, out of service, "
+    "out, offline, off sick, sick leave, annual leave, holiday, vacation, training, on training, on course",
+    time_zone="| timezone, tz",
+    duration="| length",
+    more="| extra, additional, added, extra capacity, additional capacity, increase, uplift, change, delta, "
+    "capacity change, adjustment",
+    **_STATES,
 )
+PRICES = Vocabulary(
+    {name: key for name, key in fields.NODE.items() if key.varies and key.opt_in},
+    node="id, name, sink, source",
+    job=_JOB,
+    **{"from": _FROM, "to": _TO},
+    period="date, day, week, hour, month, quarter",
+)
+SHIFTS = Vocabulary(
+    shift="name, id, calendar, roster",
+    pattern="days, working days, working time, works",
+    hours="times, working hours",
+    holidays="holiday, except",
+    **{"from": _FROM, "to": _TO},
+    value="working, on",
+)
+HOLIDAYS = Vocabulary(period="date, day, holiday date", **{"from": _FROM, "to": _TO}, shift="calendar")
 LINKS = Vocabulary(
-    job=f"{_JOB}, id, successor, later",
-    resource="uses, crew",
+    job=f"{_JOB}, id, successor, later | task name, to",
+    resource="uses, crew | rsrc id",
     amount="quantity, qty, units, value, count, number",
-    after="predecessor, depends on, follows, earlier",
+    after="predecessor, depends on, follows, earlier | pred task id, from",
+    **(
+        _LINK_COLUMNS
+        | {"link_type": f"{_LINK_COLUMNS['link_type']}, link", "lag_shift": "| shift, lag calendar"}
+    ),
+    **_STATES,
 )
 GROUPS = Vocabulary(
     jobs=f"{_JOB}, members, member, apart, together, first job, second job, other job",
     group="group id, id, name, set, label, apart group, together group",
     rule="type, kind",
+)
+CODES = Vocabulary(
+    code="equipment code, asset code, equipment, functional location, "
+    "functional loc, floc, location, assetnum, "
+    "tag, id",
+    prefix="code prefix, starts with",
+    arcs="arc, edges, edge, lines, line",
+    nodes="node",
+    assets="asset, maps to, takes out, arc or node",
+)
+COLUMNS = Vocabulary(
+    heading="column, header, their heading, name",
+    field="meaning, means, key, read as, taken for, maps to",
+    unit="units",
+    table="sheet, file",
 )
 SCHEDULE = Vocabulary(
     job=f"id, job id, {_JOB}, name",
@@ -235,7 +265,11 @@ SCHEDULE = Vocabulary(
     end="end period, last period, finish",
     end_date="end time, finish date",
     planned_start="",
+    left_out="",
 )
+OF_ROLE = {"arcs": ARCS, "jobs": JOBS, "nodes": NODES, "uses": LINKS, "after": LINKS, "codes": CODES}
+OF_ROLE |= {"prices": PRICES, "shifts": SHIFTS, "holidays": HOLIDAYS}
+OF_ROLE |= dict.fromkeys(SERIES_TABLES, SERIES)
 
 
 def is_any_heading(cell: str) -> bool:

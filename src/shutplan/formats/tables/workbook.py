@@ -7,13 +7,24 @@ from datetime import date, datetime
 from html import escape
 from typing import Any
 
-from shutplan.formats.tables.archive import vetted
-from shutplan.formats.tables.sheet import Layout, Sheet
+from shutplan.formats.tables.sheet import Layout, Looks, Sheet
 from shutplan.model.errors import InputError
 
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_TEXT = 1_048_576, 16_384, 32_767
 _ODS_TYPE = "application/vnd.oasis.opendocument.spreadsheet"
 _ODS_NAMESPACE = 'xmlns:{0}="urn:oasis:names:tc:opendocument:xmlns:{0}:1.0"'
+_ODS_NUMBERS = 'xmlns:number="urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0"'
+_ODS_DATE_STYLES = "".join(
+    f'<number:date-style style:name="{name}-format">'
+    + "".join(
+        f'<number:{part} number:style="long"/>' if part.isalpha() else f"<number:text>{part}</number:text>"
+        for part in parts.split("|")
+    )
+    + f'</number:date-style><style:style style:name="{name}" style:family="table-cell" '
+    f'style:data-style-name="{name}-format"/>'
+    for name, parts in (("date", "year|-|month|-|day"), ("datetime", "year|-|month|-|day| |hours|:|minutes"))
+)
+_MILLIMETRES_A_CHARACTER = 2.2
 
 
 def is_workbook(data: bytes) -> bool:
@@ -22,24 +33,48 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, origin: str) -> list[Sheet]:
-    """The worksheets of an .xlsx or .ods file."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
-
-    if not data.startswith(b"PK"):
-        raise InputError(f"{origin}: an .xls or password-protected workbook; save it as a plain .xlsx")
+    """The worksheets of an .xlsx, .xls or .ods file."""
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(vetted(data, origin)))
-        names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        return [
-            Sheet(
-                name, f"{origin}, sheet {name}", book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            )
-            for name in names
-        ]
+        if data.startswith(b"PK"):
+            return _read_archive(data, origin)
+        from shutplan.formats.tables.books.xls import read_xls
+
+        return read_xls(data, origin)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # damage shows as many kinds of error, and a Rust panic is no Exception
         raise InputError(f"{origin}: not a readable workbook: {error}") from None
+
+
+def read_pages(text: str, origin: str) -> list[Sheet]:
+    """The tables of a web page or of Excel's old XML, if the text is such."""
+    if not text.lstrip()[:13].startswith(("<", "MIME-Version:")):
+        return []
+    from shutplan.formats.tables.books.markup import is_markup, read_markup
+
+    return read_markup(text, origin) if is_markup(text) else []
+
+
+def _read_archive(data: bytes, origin: str) -> list[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    from shutplan.formats.tables.books import archive, ods, xlsx
+
+    repacked, parts = archive.vetted(data, origin)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(repacked))
+    sheets = [
+        Sheet(
+            found.name,
+            f"{origin}, sheet {found.name}",
+            book.get_sheet_by_name(found.name).to_python(skip_empty_area=False),
+            workbook=origin,
+            looks=Looks(hidden=found.visible != SheetVisibleEnum.Visible),
+        )
+        for found in book.sheets_metadata
+        if found.typ == SheetTypeEnum.WorkSheet
+    ]
+    (ods if "content.xml" in parts else xlsx).add_looks(sheets, parts)
+    return sheets
 
 
 def xlsx_bytes(layouts: Sequence[Layout]) -> bytes:
@@ -67,8 +102,7 @@ def _fill(sheet: Any, layout: Layout, styles: dict[str, Any]) -> None:
         sheet.write_string(0, column, header, styles["header"])
         if header in layout.comments:
             sheet.write_comment(0, column, layout.comments[header], {"x_scale": 2.2, "y_scale": 1.3})
-        widest = max((len(str(row[column])) for row in layout.rows[:500]), default=0)
-        sheet.set_column(column, column, min(max(widest + 2, len(header) + 4), 70))
+        sheet.set_column(column, column, _width(layout, column))
     for number, row in enumerate(layout.rows, 1):
         for column, value in enumerate(map(_storable, row)):
             if isinstance(value, str):
@@ -82,6 +116,12 @@ def _fill(sheet: Any, layout: Layout, styles: dict[str, Any]) -> None:
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(0)
+
+
+def _width(layout: Layout, column: int) -> int:
+    """In characters, with room for a filter's button."""
+    widest = max((len(str(row[column])) for row in layout.rows[:500]), default=0)
+    return min(max(widest + 2, len(layout.header[column]) + 4), 70)
 
 
 def _storable(value: Any) -> Any:
@@ -102,12 +142,22 @@ def _refuse_oversized(layout: Layout) -> None:
 
 def ods_bytes(layouts: Sequence[Layout]) -> bytes:
     """A plain OpenDocument workbook."""
-    namespaces = " ".join(map(_ODS_NAMESPACE.format, ("office", "table", "text")))
-    parts = [f'<office:document-content {namespaces} office:version="1.2"><office:body><office:spreadsheet>']
-    for layout in layouts:
+    namespaces = " ".join(map(_ODS_NAMESPACE.format, ("office", "table", "text", "style")))
+    widths = [[_width(layout, column) for column in range(len(layout.header))] for layout in layouts]
+    parts = [
+        f'<office:document-content {namespaces} {_ODS_NUMBERS} office:version="1.2"><office:automatic-styles>'
+    ]
+    parts += [
+        f'<style:style style:name="w{width}" style:family="table-column">'
+        "<style:table-column-properties "
+        f'style:column-width="{width * _MILLIMETRES_A_CHARACTER:.1f}mm"/></style:style>'
+        for width in sorted({width for table in widths for width in table})
+    ]
+    parts += [_ODS_DATE_STYLES, "</office:automatic-styles><office:body><office:spreadsheet>"]
+    for layout, table in zip(layouts, widths, strict=True):
         _refuse_oversized(layout)
         parts.append(f'<table:table table:name="{escape(layout.name)}">')
-        parts.append(f'<table:table-column table:number-columns-repeated="{len(layout.header)}"/>')
+        parts += [f'<table:table-column table:style-name="w{width}"/>' for width in table]
         for row in [layout.header, *layout.rows]:
             parts.append(f"<table:table-row>{''.join(map(_ods_cell, row))}</table:table-row>")
         parts.append("</table:table>")
@@ -133,8 +183,11 @@ def _ods_cell(value: Any) -> str:
     if isinstance(value, str):
         kind = '"string"'
     elif isinstance(value, date):
-        kind = f'"date" office:date-value="{value.isoformat()}"'
+        kind = f'"date" office:date-value="{value.isoformat()}" table:style-name="{type(value).__name__}"'
     else:
         kind = f'"float" office:value="{value}"'
     lines = escape(str(value), quote=False).replace("  ", " <text:s/>").replace("\n", "</text:p><text:p>")
     return f"<table:table-cell office:value-type={kind}><text:p>{lines}</text:p></table:table-cell>"
+
+
+WORKBOOK_WRITERS = {".xlsx": xlsx_bytes, ".ods": ods_bytes}

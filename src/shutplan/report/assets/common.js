@@ -1,10 +1,11 @@
-// The data, the state that all views share, and ways to build elements. Names only ever become text nodes.
+// The plan, the state that all views share, and ways to build elements. Names only ever become text nodes.
 
-const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 
+let data = null;
 // Period p spans p to p + 1 on the time axis, which shows `from` up to `to`.
-const state = { from: 1, to: data.horizon + 1, period: 1, job: null, printing: false };
+// A `trial` is a move that is being tried out; its `figures` then stand in for the plan's.
+const state = { from: 1, to: 2, period: null, job: null, trial: null, folded: true, printing: false };
 const listeners = [];
 
 function watch(keys, redraw) {
@@ -18,7 +19,8 @@ function update(changes) {
 
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
-    if (typeof value === "function") element[name] = value;
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (typeof value === "function") element[name] = value;
     else if (value != null) element.setAttribute(name, value);
   }
   for (const child of children.flat(3)) if (child != null && child !== false) element.append(child);
@@ -34,31 +36,80 @@ const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const smallest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 const shorten = (text, letters) =>
   [...text].length > letters ? [...text].slice(0, letters - 1).join("") + "…" : text;
+const gauge = document.createElement("canvas").getContext("2d");
+const FONT = getComputedStyle(document.body).fontFamily;
+
+const widths = new Map();
+
+function widthOf(text, font) {
+  const key = `${font} ${text}`;
+  if (!widths.has(key)) {
+    gauge.font = `${font} ${FONT}`;
+    widths.set(key, gauge.measureText(text).width);
+  }
+  return widths.get(key);
+}
+
+/** As much of a text as fits some pixels. */
+function fitted(text, pixels, font) {
+  const width = widthOf(text, font);
+  return width <= pixels ? text : shorten(text, Math.max(1, Math.floor((text.length * pixels) / width) - 1));
+}
+
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 const decimals = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 });
 const digits = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
-const amount = (value) =>
-  value === Infinity ? "∞" : (Math.abs(value) < 1 ? digits : decimals).format(value);
+const wholes = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
+const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 4 });
+
+function amount(value) {
+  const size = Math.abs(value);
+  if (size === Infinity) return "∞";
+  return (value < 0 ? "−" : "") + (size < 1 ? digits : size < 1e6 ? decimals : wholes).format(size);
+}
+
+/** A tick's figure. All those of one axis are written alike, by the size of its `top`. */
+const brief = (value, top = value) => (Math.abs(top) < 1e5 ? amount(value) : compact.format(value));
+const titleOf = (job) => (job.title ? ` (${job.title})` : "");
+const signed = (value) => (value > 0 ? "+" : "") + amount(value);
 const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+const ofFlow = (value, write = amount) => `${write(value)} ${data.units.flow}`;
+const ofWorth = (value, write = amount) => `${write(value)} ${data.units.worth}`;
+/** One amount less another, without the noise in a float's last digits. */
+const less = (a, b) => (Math.abs(a - b) < 1e-12 * Math.abs(a) ? 0 : +(a - b).toPrecision(12));
 
 /** A capacity or a limit in one period. */
 const valueAt = (given, period) => (Array.isArray(given) ? given[period - 1] : given) ?? Infinity;
-const runsIn = (job, period) =>
-  job.start !== null && job.start <= period && period < job.start + job.duration;
-const isMoved = (job) => job.start !== null && job.planned !== null && job.planned !== job.start;
+const within = (period, [begin, end]) => begin <= period && period < end;
+const isOut = (job, period) =>
+  job.start !== null &&
+  (job.handBack ? job.worked : [[job.start, job.end]]).some((span) => within(period, span));
+const isMoved = (job) =>
+  !job.started && job.start !== null && job.planned !== null && job.planned !== job.start;
+const isPartial = (job) => job.reduction < 1 || job.remaining > 0 || job.loses !== null;
 const assetName = (asset) =>
   asset.kind === "node" || /^\d+$/.test(asset.id) ? `${asset.kind} ${asset.id}` : asset.id;
 const takenOut = (job) => job.assets.map((index) => assetName(data.assets[index])).join(", ");
-const lostIn = (period) => data.free[period - 1] - data.flows[period - 1];
 
-function capacityLeft(asset, period) {
-  const lost = largest([0, ...asset.jobs.filter((job) => runsIn(job, period)).map((job) => job.reduction)]);
-  return lost === 1 ? 0 : valueAt(asset.capacity, period) * (1 - lost);
+/** What a job does to its assets, as the start of a sentence. */
+function outagePhrase(job) {
+  if (job.remaining > 0) return `Leaves ${ofFlow(job.remaining)} of`;
+  if (job.loses !== null) return `Takes ${ofFlow(job.loses)} off`;
+  return job.reduction < 1 ? `Takes ${amount(100 * job.reduction)}% of` : "Closes";
 }
 
-for (const asset of data.assets) asset.jobs = [];
-for (const job of data.jobs) for (const index of job.assets) data.assets[index].jobs.push(job);
+const matches = (job, wanted) =>
+  [job.id, takenOut(job), ...job.extra.map(([, value]) => value)].join("\n").toLowerCase().includes(wanted);
+
+/** Make a plan the one that all views draw. */
+function adopt(plan) {
+  data = plan;
+  for (const asset of data.assets) asset.jobs = [];
+  for (const job of data.jobs) for (const index of job.assets) data.assets[index].jobs.push(job);
+  data.lulls = findLulls(data.jobs);
+}
 
 // An element with a `describe` function shows the lines that it returns while the pointer is over it.
 document.addEventListener("pointermove", (event) => {

@@ -1,7 +1,18 @@
 // The network in the chosen period: its flows, its outages and its bottleneck cut.
 
-const drawing = data.network;
+const MOST_ENDS_NAMED = 12; // on a map, the names of more sources and sinks would cover each other
+let drawing = null;
 const unpacked = { index: -1, table: null };
+
+function capacityLeft(asset, period) {
+  const full = valueAt(asset.capacity, period);
+  const leftBy = (job) => {
+    if (job.remaining !== null) return job.remaining;
+    if (job.loses !== null) return Math.max(0, full - job.loses);
+    return job.reduction === 1 ? 0 : full * (1 - job.reduction);
+  };
+  return smallest([full, ...asset.jobs.filter((job) => isOut(job, period)).map(leftBy)]);
+}
 
 /** Each asset's flow in a period, and whether it is in the cut. */
 async function pictureOf(period) {
@@ -11,13 +22,20 @@ async function pictureOf(period) {
     const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
     Object.assign(unpacked, { index, table: new Response(stream).arrayBuffer() });
   }
-  const table = new Float64Array(await unpacked.table);
-  const cell = (row) => table[row * drawing.chunkPeriods + ((period - 1) % drawing.chunkPeriods)];
+  const changes = new Float64Array(await unpacked.table);
+  const cells = new Float64Array(2 * data.assets.length);
+  for (let at = 0; changes[at] < period; at += 2 + 2 * changes[at + 1]) {
+    const count = changes[at + 1];
+    for (let next = 0, place = 0; next < count; next++) {
+      place += changes[at + 2 + next];
+      cells[place] = changes[at + 2 + count + next];
+    }
+  }
   return data.assets.map((asset, row) => ({
     asset,
-    flow: cell(row),
-    cut: cell(data.assets.length + row) === 1,
-    jobs: asset.jobs.filter((job) => runsIn(job, period)),
+    flow: cells[row],
+    cut: cells[data.assets.length + row] === 1,
+    jobs: asset.jobs.filter((job) => isOut(job, period)),
     left: capacityLeft(asset, period),
     full: valueAt(asset.capacity, period),
   }));
@@ -65,7 +83,7 @@ function describeAsset({ asset, flow, cut, jobs, left, full }, ends) {
   return [
     assetName(asset),
     ends && (flow < 0 ? [...ends].reverse() : ends).map((node) => drawing.nodes[node].id).join(" → "),
-    `Flow ${amount(Math.abs(flow))} of ${amount(left)}${left < full ? ` (normally ${amount(full)})` : ""}`,
+    `Flow ${amount(Math.abs(flow))} of ${ofFlow(left)}${left < full ? ` (normally ${amount(full)})` : ""}`,
     cut && "In the bottleneck cut",
     ...jobs.slice(0, 5).map((job) => `Under work: ${job.id}`),
   ];
@@ -151,6 +169,21 @@ function nodeMarks(node, item) {
         { class: "hub-name", transform: `translate(${x + 4} ${y}) rotate(-90)` },
         `${node.role}: ${shorten(node.id, 60)}`,
       ),
+    ];
+  }
+  if (node.role && drawing.style === "mesh" && drawing.ends > MOST_ENDS_NAMED) {
+    const half = 1.2 * size.node;
+    return [
+      svg("rect", {
+        class: "node end",
+        x: x - half,
+        y: y - half,
+        width: 2 * half,
+        height: 2 * half,
+        describe,
+      }),
+      item && signs(item, { x, y, angle: 0 }, size.sign, describe),
+      caption(node.id, x, y - half - 1.4, "junction"),
     ];
   }
   const offset = node.role ? 13 : size.node + (drawing.style === "mesh" ? 0.6 : 7);

@@ -3,71 +3,17 @@
 const MOST_PRINTED_ROWS = 300;
 const PARTNER_LETTERS = 30;
 
-/**
- * A table that shows its first rows and offers the rest. A column has a `name`, a `cell` and, to be
- * sortable, a `key`. Returns a function that takes the rows.
- */
-function table(place, columns, { first, noun, empty, sortBy = null, printed = first }) {
-  let [rows, shown, descending] = [[], first, true];
-
-  function header(column) {
-    const sort = () => {
-      descending = column === sortBy ? !descending : column.class === "number";
-      sortBy = column;
-      draw();
-      place.querySelector("[aria-sort] button").focus();
-    };
-    const direction = column === sortBy ? (descending ? "descending" : "ascending") : null;
-    return html(
-      "th",
-      { class: column.class, scope: "col", "aria-sort": direction },
-      column.key ? html("button", { onclick: sort }, column.name) : column.name,
-    );
-  }
-
-  function sorted() {
-    if (!sortBy) return rows;
-    const compare = (a, b) => (typeof a === "string" ? byName(a, b) : (a > b) - (a < b));
-    const keyed = rows.map((row) => [sortBy.key(row), row]);
-    return keyed.sort(([a], [b]) => (descending ? compare(b, a) : compare(a, b))).map(([, row]) => row);
-  }
-
-  function draw() {
-    if (!rows.length) return place.replaceChildren(html("p", { class: "hint" }, empty));
-    const visible = sorted().slice(0, state.printing ? Math.max(shown, printed) : shown);
-    const line = (row) =>
-      html(
-        "tr",
-        {},
-        columns.map((column) => html("td", { class: column.class }, column.cell(row))),
-      );
-    const more = () => {
-      shown *= 5;
-      draw();
-    };
-    place.replaceChildren(
-      html(
-        "table",
-        {},
-        html("thead", {}, html("tr", {}, columns.map(header))),
-        html("tbody", {}, visible.map(line)),
-      ),
-    );
-    if (visible.length === rows.length) return;
-    const count = `${amount(visible.length)} of ${counted(rows.length, noun)}`;
-    place.append(html("p", { class: "count" }, count, html("button", { onclick: more }, "Show more")));
-  }
-
-  watch(["printing"], draw);
-  return (given) => {
-    rows = given;
-    draw();
-  };
+function showJob(job) {
+  revealJob(job);
+  update({ period: clamp(placeOf(job), 1, data.horizon) });
+  byId("timeline").scrollIntoView();
 }
 
-const jobLink = (job) => html("button", { onclick: () => revealJob(job) }, job.id);
-const numeric = (name, key, cell = (row) => amount(key(row))) => ({ name, key, cell, class: "number" });
-const textual = (name, key, cell = key) => ({ name, key, cell });
+/** Shares are fractions of a loss, so their last digits say nothing. */
+const roughly = (value) => amount(Math.abs(value) >= 100 ? Math.round(value) : +value.toPrecision(3));
+const inWorth = (name) => `${name} (${data.units.heading})`;
+const inFlow = (name) => `${name} (${data.units.flow})`;
+const jobLink = (job) => html("button", { onclick: () => showJob(job) }, job.id);
 const dated = (name, key) => ({
   name,
   class: "date",
@@ -80,11 +26,12 @@ function startPeriodTables() {
     byId("outages"),
     [
       textual("Job", (job) => job.id, jobLink),
-      textual(
-        "Takes out",
-        (job) => takenOut(job) + (job.reduction < 1 ? ` (${amount(100 * job.reduction)}%)` : ""),
+      textual("Takes out", (job) => (isPartial(job) ? `${outagePhrase(job)} ` : "") + takenOut(job)),
+      numeric(
+        inWorth("Job’s share"),
+        (job) => job.share,
+        (job) => roughly(job.share),
       ),
-      numeric("Job’s cost", (job) => job.cost),
     ],
     { first: 8, noun: "job", empty: "No job runs in this period." },
   );
@@ -95,8 +42,8 @@ function startPeriodTables() {
       [
         textual("Asset", (item) => assetName(item.asset)),
         textual("State", (item) => (item.jobs.length ? (item.left ? "reduced" : "closed") : "full")),
-        numeric("Carries", (item) => item.left),
-        numeric("Normally", (item) => item.full),
+        numeric(inFlow("Carries"), (item) => item.left),
+        numeric(inFlow("Normally"), (item) => item.full),
       ],
       { first: 8, noun: "asset", empty: "Nothing connects a source to a sink." },
     );
@@ -115,10 +62,10 @@ function drawRankings() {
       [
         textual("Asset", assetName),
         { name: "", cell: meter, class: "wide" },
-        numeric(name, key, (asset) => amount(key(asset) >= 100 ? Math.round(key(asset)) : key(asset))),
+        numeric(name, key, (asset) => roughly(key(asset))),
         numeric("Share", key, (asset) => `${(100 * share(asset)).toFixed(1)}%`),
       ],
-      { first: 10, noun: "asset", empty },
+      { first: 6, noun: "asset", empty },
     )(assets);
   };
   const always = data.assets.filter((asset) => asset.bottleneck === data.horizon).length;
@@ -126,14 +73,14 @@ function drawRankings() {
   const loss = data.assets.reduce((sum, asset) => sum + asset.loss, 0);
   rank(
     "by-bottleneck",
-    UNITS,
+    capitalised(`${data.units.period}s`),
     (asset) => asset.bottleneck,
     (asset) => asset.bottleneck / data.horizon,
     "Nothing flows.",
   );
   rank(
     "by-loss",
-    "Loss",
+    inWorth("Loss"),
     (asset) => asset.loss,
     (asset) => asset.loss / loss,
     "Maintenance costs no flow at all.",
@@ -160,61 +107,79 @@ function partners(name, of) {
   return textual(name, (job) => data.jobs[of(job)[0]]?.id ?? "", cell);
 }
 
-function startJobTable() {
-  const cost = numeric(
-    "Cost",
-    (job) => job.cost,
-    (job) => html("span", { class: job.cost ? "strong" : null }, amount(job.cost)),
-  );
+function jobColumns(inDepth) {
+  const some = (test) => data.jobs.some(test);
   const shift = (job) => (isMoved(job) ? job.start - job.planned : 0);
-  const moves = [
-    dated("Today", (job) => job.planned),
-    numeric(
-      "Moved",
-      (job) => Math.abs(shift(job)),
-      (job) => (shift(job) ? (shift(job) > 0 ? "+" : "−") + Math.abs(shift(job)) : ""),
-    ),
-  ];
-  const show = table(
-    byId("job-table"),
-    [
-      textual(
-        "Job",
-        (job) => job.id,
-        (job) => [jobLink(job), job.broken && html("b", {}, " ✕ breaks a rule")],
-      ),
-      textual("Takes out", takenOut),
-      dated("Start", (job) => job.start),
-      numeric(UNITS, (job) => job.duration),
-      ...(data.jobs.some((job) => job.planned !== null) ? moves : []),
-      cost,
-      numeric("Alone", (job) => job.alone),
-      partners("Hides behind", (job) => job.behind),
-      ...(data.jobs.some((job) => job.worsened.length)
-        ? [partners("Worsened by", (job) => job.worsened)]
-        : []),
-    ],
-    { first: 30, printed: MOST_PRINTED_ROWS, noun: "job", empty: "No job matches.", sortBy: cost },
+  const known = (key) => (job) => (key(job) === null ? "–" : amount(key(job)));
+  const periods = (name) => `${name} (${data.units.period}s)`;
+  const share = numeric(
+    inWorth("Share of loss"),
+    (job) => job.share,
+    (job) => html("span", { class: job.share ? "strong" : null }, roughly(job.share)),
   );
+  const name = (job) => [jobLink(job), titleOf(job), job.broken && html("b", {}, " ✕ breaks a rule")];
+  const columns = [
+    textual("Job", (job) => job.id, name),
+    textual("Takes out", takenOut),
+    {
+      ...dated("Start", (job) => job.start),
+      cell: (job) => (job.start === null ? "left out" : periodName(job.start)),
+    },
+    !inDepth && numeric(periods("Work"), (job) => job.duration),
+    !inDepth &&
+      some((job) => job.planned !== null) && [
+        dated("Today", (job) => job.planned),
+        numeric(
+          periods("Moved"),
+          (job) => Math.abs(shift(job)),
+          (job) => (shift(job) ? signed(shift(job)) : ""),
+        ),
+      ],
+    share,
+    !inDepth && some((job) => job.paid) && numeric("Of that, paid", (job) => job.paid),
+    !inDepth && data.stores.length > 0 && textual("Covered by", (job) => job.covered.join(", ")),
+    inDepth && [
+      numeric(
+        inWorth("Cost"),
+        (job) => job.cost,
+        known((job) => job.cost),
+      ),
+      numeric(
+        inWorth("Alone"),
+        (job) => job.alone,
+        known((job) => job.alone),
+      ),
+      partners("Hides behind", (job) => job.behind),
+      some((job) => job.worsened.length) && partners("Worsened by", (job) => job.worsened),
+    ],
+  ];
+  return { columns: columns.flat().filter(Boolean), sortBy: share };
+}
+
+function startJobTable() {
+  const settings = { first: 30, printed: MOST_PRINTED_ROWS, noun: "job", empty: "No job matches." };
+  const views = [false, true].map((inDepth) => {
+    const [place, { columns, sortBy }] = [html("div"), jobColumns(inDepth)];
+    return { place, show: table(place, columns, { ...settings, sortBy }) };
+  });
   const filters = {
     all: () => true,
-    costly: (job) => job.cost > 0,
+    costly: (job) => job.share > 0,
     hidden: (job) => job.behind.length > 0,
     moved: isMoved,
     broken: (job) => job.broken,
-    running: (job) => runsIn(job, state.period),
+    running: (job) => isOut(job, state.period),
   };
 
   function filter() {
     const wanted = byId("search").value.trim().toLowerCase();
-    const words = (job) =>
-      [job.id, takenOut(job), ...job.extra.map(([, value]) => value)].join("\n").toLowerCase();
-    show(
-      data.jobs.filter(filters[byId("show").value]).filter((job) => !wanted || words(job).includes(wanted)),
-    );
+    const { place, show } = views[Number(byId("in-depth").checked)];
+    byId("depth-hint").hidden = !byId("in-depth").checked;
+    byId("job-table").replaceChildren(place);
+    show(data.jobs.filter(filters[byId("show").value]).filter((job) => !wanted || matches(job, wanted)));
   }
 
-  byId("search").oninput = byId("show").onchange = filter;
+  byId("search").oninput = byId("show").onchange = byId("in-depth").onchange = filter;
   watch(["period"], () => byId("show").value === "running" && filter());
   filter();
 }

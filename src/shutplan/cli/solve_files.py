@@ -1,0 +1,87 @@
+"""The files that `shutplan solve` writes."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from pathlib import Path
+
+import shutplan
+from shutplan.cli import console
+from shutplan.cli.outputs import Output, Writer
+from shutplan.formats.files import same_file
+from shutplan.formats.schedule import ensure_schedule_path
+from shutplan.formats.tables.reading import Reading
+from shutplan.model.problem import Problem
+from shutplan.model.result import Result
+
+MOST_ANALYSIS = 7.0  # seconds; after that the report leaves the costs of single jobs blank
+_WORKBOOKS = (".xlsx", ".xlsm", ".ods")
+
+
+@dataclasses.dataclass(frozen=True)
+class SolveFiles:
+    """What the options ask for. `original` is the file or folder that the jobs are read from."""
+
+    plans: list[Path]
+    changes: Path | None
+    copy: Path | None
+    report: Path | None
+    original: Path
+
+    def outputs(self) -> list[Output]:
+        """Each file, with its test."""
+        found = [Output(plan, ensure_schedule_path) for plan in self.plans]
+        if self.changes is not None:
+            from shutplan.formats.hand_back.changes import ensure_changes_path
+
+            found.append(Output(self.changes, ensure_changes_path))
+        return [*found, Output(self.copy, holds_problem=True), Output(self.report)]
+
+    def ensure_fit(self, problem: Problem, reading: Reading) -> None:
+        """Raise InputError now for a file that this problem cannot be written as."""
+        for plan in self.plans:
+            ensure_schedule_path(plan, problem)
+        if self.copy is not None:
+            from shutplan.formats.hand_back.copy import ensure_write_back
+
+            ensure_write_back(self.original, self.copy, reading)
+
+    def seconds(self, problem: Problem) -> Callable[[float], float]:
+        """An estimate of the time that printing and writing take, given the time of one check."""
+        tables = [*self.plans, *filter(None, (self.changes, self.copy))]
+        rows = len(problem.jobs) + problem.horizon
+        fixed = 1e-5 * rows * (1 + len(tables))
+        fixed += sum(0.1 + 1e-4 * rows for path in tables if path.suffix.lower() in _WORKBOOKS)
+        if self.report is None:
+            return lambda check_seconds: fixed
+        running = sum(job.duration for job in problem.jobs) / problem.horizon
+        fixed += self.page_seconds(problem)
+        return lambda check_seconds: (
+            fixed + min((10 + 1.5 * running) * check_seconds, max(MOST_ANALYSIS, 4 * check_seconds))
+        )
+
+    def page_seconds(self, problem: Problem) -> float:
+        """An estimate of the time that the report takes, beyond its analysis."""
+        return 0.3 + 1e-4 * (len(problem.jobs) + problem.horizon) + min(4e-4 * len(problem.arcs), 2.0)
+
+    def writers(
+        self, problem: Problem, reading: Reading, result: Result, resumed: Path | None
+    ) -> list[tuple[Path | None, Writer]]:
+        """How to write each file but the report."""
+        plan = functools.partial(shutplan.write_schedule, problem, result)
+        if result.objective is None:
+            # Only JSON can say that there is no plan, and that must not replace the plan that was resumed.
+            kept = [to for to in self.plans if to.suffix.lower() == ".json" and not same_file(to, resumed)]
+            for path in (*self.plans, self.changes, self.copy):
+                if path is not None and path not in kept:
+                    console.note(f"There is no plan, so {path} was not written.")
+            return [(path, plan) for path in kept]
+
+        def copy(to: Path) -> None:
+            shutplan.write_back(self.original, problem, result, to, reading=reading, notify=console.note)
+
+        return [
+            *((path, plan) for path in self.plans),
+            (self.changes, lambda to: shutplan.write_changes(problem, result, to)),
+            (self.copy, copy),
+        ]

@@ -1,0 +1,1 @@
+"""What outages cost: flows, cuts, value layers and stock."""

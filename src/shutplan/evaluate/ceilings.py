@@ -1,0 +1,70 @@
+"""The most that periods can be worth, whichever starts are chosen, and the scale of what they can lose."""
+
+import numpy as np
+
+from shutplan.evaluate.maxflow import arc_flows
+from shutplan.evaluate.worths import Worths, free_worths, plan_worths, worths_under
+from shutplan.lowering.instance import Instance
+from shutplan.lowering.placements import ABSENT
+from shutplan.lowering.runs import Stretches, worked_stretches
+from shutplan.runtime.compiled import Ints
+
+_SAMPLED_TASKS = 24
+
+
+def sure_stretches(instance: Instance) -> Stretches:
+    """The parts of outages that no choice of placements avoids."""
+    outages, placements = instance.outages, instance.placements
+    soonest = np.where(instance.optional, ABSENT, instance.earliest + instance.pauses(instance.earliest))
+    since, until = instance.latest[outages.owner] + outages.begin, soonest[outages.owner] + outages.end
+    return worked_stretches(placements.working, placements.outage_shift, since, until)
+
+
+def ceilings(instance: Instance, begin: int = 0, end: int | None = None) -> Worths:
+    """Some periods under only those outages. Where one falls short of a minimum, there is no plan."""
+    return worths_under(instance.network, instance.outages, sure_stretches(instance), begin, end)
+
+
+def least_costs(instance: Instance) -> Ints:
+    """By task: the cost of its cheapest placement."""
+    placements = instance.placements
+    least = np.minimum(placements.skip_cost, 0)
+    for task in np.flatnonzero((placements.origin != 0) & (instance.earliest <= instance.latest)).tolist():
+        rows = placements.cost[placements.origin[task] + instance.earliest[task] :]
+        least[task] = min(
+            rows[: instance.latest[task] - instance.earliest[task] + 1].min(), placements.skip_cost[task]
+        )
+    return least
+
+
+def ceiling_total(instance: Instance) -> int:
+    """A simple bound: the ceilings, less the least that each task costs."""
+    return int(ceilings(instance).worth.sum() - least_costs(instance).sum())
+
+
+def typical_loss(instance: Instance) -> float:
+    """What a typical outage that matters takes from a period: the scale for temperatures and tolerances."""
+    network = instance.network
+    if network.tariff is not None:
+        return _sampled_loss(instance)
+    graph = network.graph
+    capacity = network.capacities(int(free_worths(network).worth.argmax()))
+    fed = arc_flows(graph, capacity)[1].depth >= 0
+    sizes = capacity[fed[graph.tail] & ~fed[graph.head] & (capacity > 0)]
+    return float(np.median(sizes)) if len(sizes) else 1.0
+
+
+def _sampled_loss(instance: Instance) -> float:
+    """With prices a cut's capacities say little, so this tries a few tasks, spread over their windows."""
+    network = instance.network
+    assert network.tariff is not None
+    starts = np.full(instance.tasks, ABSENT, np.int64)
+    owners = np.unique(instance.outages.owner)
+    chosen = owners[:: 1 + len(owners) // _SAMPLED_TASKS]
+    shares = (np.arange(len(chosen)) + 0.5) / max(len(chosen), 1)
+    starts[chosen] = instance.earliest[chosen] + (instance.latest - instance.earliest)[chosen] * shares
+    free, held = free_worths(network), plan_worths(instance, starts)
+    losses = free.worth - held.worth - network.tariff.penalty * (held.short - free.short)
+    if (losses > 0).any():
+        return float(np.median(losses[losses > 0]))
+    return max(1.0, float(abs(free.worth).mean()) / 10)

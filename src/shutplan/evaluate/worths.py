@@ -1,0 +1,101 @@
+"""What the periods of a plan are worth, by real flows, whatever the network's prices and stock."""
+
+from dataclasses import replace
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from shutplan.evaluate.evaluator import Evaluator, enter_period, hold, new_evaluator, shortfall, worth
+from shutplan.evaluate.periods import flows_under
+from shutplan.evaluate.stock import new_stock_flow, stock_worths
+from shutplan.lowering.instance import Instance
+from shutplan.lowering.network import Network, Outages
+from shutplan.lowering.runs import Stretches, spread
+from shutplan.lowering.scaling import Levels
+from shutplan.runtime.compiled import Ints, ints, kernel
+
+_CELLS_AT_ONCE = 1_000_000
+
+
+class Worths(NamedTuple):
+    """By period. With stock only the sums have a meaning: another best flow may split them differently."""
+
+    worth: Ints  # in the objective's units, less the penalty for the shortfall
+    short: Ints  # the flow by which minimums are missed
+
+
+_free_worths: WeakKeyDictionary[Network, Worths] = WeakKeyDictionary()
+
+
+def plan_worths(instance: Instance, starts: Ints, begin: int = 0, end: int | None = None) -> Worths:
+    """The periods `begin` up to `end` under a plan inside the windows."""
+    return worths_under(instance.network, instance.outages, instance.outage_stretches(starts), begin, end)
+
+
+def free_worths(network: Network) -> Worths:
+    """Every period with no maintenance."""
+    if network not in _free_worths:
+        _free_worths[network] = worths_under(network, network.job_outages, Stretches(*[ints([])] * 3))
+    return _free_worths[network]
+
+
+def worths_under(
+    network: Network, outages: Outages, stretches: Stretches, begin: int = 0, end: int | None = None
+) -> Worths:
+    """The periods `begin` up to `end` while outages last for some stretches."""
+    end = network.horizon if end is None else end
+    if network.stores is not None:
+        stock = new_stock_flow(network, capacities_under(network, outages, stretches, 0, network.horizon))
+        return Worths(*(each[begin:end] for each in stock_worths(network, stock)))
+    worths = Worths(*np.zeros((2, end - begin), np.int64))
+    if network.tariff is None:
+        since, until = np.maximum(stretches.begin, begin), np.minimum(stretches.end, end)
+        order = np.flatnonzero(since < until)
+        order = order[since[order].argsort(kind="stable")]
+        outage = stretches.source[order]
+        flows = flows_under(network, outages.arc[outage], outages.level[outage], since[order], until[order])
+        return worths._replace(worth=flows[begin:end])
+    evaluator, step = new_evaluator(network), 1 + _CELLS_AT_ONCE // (1 + len(network.assets))
+    for first in range(begin, end, step):
+        capacity = capacities_under(network, outages, stretches, first, min(first + step, end))
+        _value_periods(
+            evaluator, capacity, first, worths.worth[first - begin :], worths.short[first - begin :]
+        )
+    return worths
+
+
+def capacities_under(network: Network, outages: Outages, stretches: Stretches, begin: int, end: int) -> Ints:
+    """By period from `begin` up to `end` and by arc: the capacity that is left."""
+    return capacities_in(network, outages, stretches, np.arange(begin, end))
+
+
+def capacities_in(network: Network, outages: Outages, stretches: Stretches, periods: Ints) -> Ints:
+    """The same for some periods, in any order."""
+    levels, arcs, order = network.levels, len(network.assets), periods.argsort()
+    capacity = levels.values[levels.offset[:arcs] + levels.stride[:arcs] * periods[:, None]]
+    index, place = spread(*(periods[order].searchsorted(edge) for edge in (stretches.begin, stretches.end)))
+    arc, level = outages.arc[stretches.source[index]], outages.level[stretches.source[index]]
+    left = levels.values[levels.offset[level] + levels.stride[level] * periods[order[place]]]
+    np.minimum.at(capacity, (order[place], arc), left)
+    return capacity
+
+
+def for_shortfall(network: Network) -> Network:
+    """The network in which nothing earns, and a period is worth minus its shortfall.
+
+    Its cuts say which outages miss a minimum, whatever they would earn.
+    """
+    assert network.tariff is not None
+    none = np.zeros(len(network.assets), np.int64)
+    return replace(network, tariff=network.tariff._replace(prices=Levels(ints([0]), none, none), penalty=1))
+
+
+@kernel
+def _value_periods(evaluator: Evaluator, capacity: Ints, first: int, worths: Ints, shorts: Ints) -> None:
+    for row in range(len(capacity)):
+        enter_period(evaluator, first + row)
+        for arc in range(capacity.shape[1]):
+            hold(evaluator, arc, capacity[row, arc])
+        worths[row] = worth(evaluator)
+        shorts[row] = shortfall(evaluator)

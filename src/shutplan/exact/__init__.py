@@ -1,1 +1,0 @@
-"""Integer programs and decompositions: prove bounds."""

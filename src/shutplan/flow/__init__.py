@@ -1,1 +1,0 @@
-"""The problem as integer arrays, compiled max-flow and the plan checker."""

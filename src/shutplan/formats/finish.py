@@ -1,0 +1,47 @@
+"""From a filled draft to a problem, with the record of how it was read."""
+
+from collections.abc import Callable
+
+from shutplan.formats.build import build
+from shutplan.formats.draft import Draft, Notify
+from shutplan.formats.remarks import remarks
+from shutplan.formats.tables.conventions import Conventions
+from shutplan.formats.tables.reading import Remark, TableReading
+from shutplan.formats.tables.window import with_window
+from shutplan.model.errors import InputError
+from shutplan.model.problem import Problem
+
+
+def finish(
+    draft: Draft, shared: Conventions, fill: Callable[[], None], notify: Notify | None, *, wanted: bool
+) -> Problem:
+    """Fill a draft and build it. Doubts about the whole are looked for only if someone asks."""
+    try:
+        fill()
+        problem = build(draft)
+        if shared.window is not None:
+            problem = with_window(problem, shared.window, draft)
+        draft.notes += remarks(problem) if wanted or notify else ()
+    except InputError as error:
+        draft.reading.errors += map(_as_remark, error.messages)
+        raise
+    finally:
+        describe(draft, shared)
+        draft.reading.remarks += map(_as_remark, dict.fromkeys(draft.notes))
+    for remark in draft.reading.remarks if notify else ():
+        notify(remark)  # type: ignore[misc]
+    return problem
+
+
+def describe(draft: Draft, shared: Conventions) -> None:
+    """Record in the draft's reading what became of each sheet, as far as reading has got."""
+    for sheet in shared.sheets:
+        spot = sheet.place().spot or (sheet.origin, "")
+        unread = TableReading(spot[0], spot[1], sheet.origin, None, sheet.rows)
+        draft.reading.tables.append(shared.readings[id(sheet)]() if id(sheet) in shared.readings else unread)
+    draft.reading.date_order = shared.date_order or min(shared.orders_used, default=None)
+    draft.notes += shared.remarks
+
+
+def _as_remark(message: str) -> Remark:
+    return message if isinstance(message, Remark) else Remark(message)

@@ -1,0 +1,92 @@
+"""What an OpenDocument workbook shows beyond its values."""
+
+import html
+import re
+from collections.abc import Iterator, Mapping
+
+from shutplan.formats.tables.books.styles import as_shown
+from shutplan.formats.tables.sheet import Merge, Sheet
+
+_TAG = re.compile(
+    rb"<table:(table-row|table-cell|covered-table-cell|table-column)(?=[\s>/])([^<>]*)>(?:\s*<text:p>([^<]*))?"
+)
+_TELLING_CELL = re.compile(rb'-spanned|"percentage"|date-value="[\d-]+(?:T00:00:00)?"')
+_ATTRIBUTE = re.compile(rb'([\w-]{1,40})="([^"]*)')
+_STRUCK = re.compile(rb'text-line-through-(?:style|type)="(?!none)')
+_MONTH = re.compile(rb"[^\W\d]+\W*\d{2,4}|\d{4}\W\d\d?|\d\d?\W\d{4}|[^\W\d]+")
+
+
+def add_looks(sheets: list[Sheet], parts: Mapping[str, bytes]) -> None:
+    """Fill in the sheets' looks, and give their cells the values that they show."""
+    head, *tables = re.split(rb"<table:table(?=\s)", parts.get("content.xml", b""))
+    struck, hidden = set(), set()
+    for style in (head + parts.get("styles.xml", b"")).split(b"<style:style ")[1:]:
+        style = style.partition(b"</style:style>")[0]
+        name = _attributes(style.partition(b">")[0]).get(b"name")
+        struck |= {name} if _STRUCK.search(style) else set()
+        hidden |= {name} if b'table:display="false"' in style else set()
+    by_name = {sheet.name: sheet for sheet in sheets}
+    for xml in tables:
+        table = _attributes(xml.partition(b">")[0])
+        if sheet := by_name.get(html.unescape(table.get(b"name", b"").decode(errors="replace"))):
+            sheet.looks.hidden |= table.get(b"style-name", b"") in hidden
+            sheet.looks.counts_from_1904 = b'table:date-value="1904-01-01"' in head
+            if struck or b"visibility" in xml or _TELLING_CELL.search(xml):
+                _walk(sheet, xml, struck)
+
+
+def _attributes(text: bytes) -> dict[bytes, bytes]:
+    return dict(_ATTRIBUTE.findall(text))
+
+
+def _count(attributes: bytes, name: bytes) -> int:
+    found = re.search(name + rb'="(\d{1,9})"', attributes) if name in attributes else None
+    return int(found[1]) if found else 1
+
+
+def _walk(sheet: Sheet, xml: bytes, struck: set[bytes | None]) -> None:
+    looks, height = sheet.looks, len(sheet.rows)
+    width = len(sheet.rows[0]) if height else 0
+    rows, column, defined = range(0), 0, 0
+    struck_columns: set[int] = set()
+    for tag, attributes, text in _TAG.findall(xml):
+        step = _count(attributes, b"-repeated") if b"-repeated" in attributes else 1
+        if tag == b"table-row":
+            rows, column = range(rows.stop, min(rows.stop + step, height)), 0
+            if b'visibility="collapse"' in attributes:
+                looks.hidden_rows.update(rows)
+            elif b'visibility="filter"' in attributes:
+                looks.folded_rows.update(rows)
+        elif tag == b"table-column":
+            columns, defined = range(defined, min(defined + step, width)), defined + step
+            if b'visibility="collapse"' in attributes:
+                looks.hidden_columns.update(columns)
+            if _attributes(attributes).get(b"default-cell-style-name", b"") in struck:
+                struck_columns.update(columns)
+        else:
+            first, column = column, column + step
+            if not struck and not _TELLING_CELL.search(attributes):
+                continue
+            if b"-spanned" in attributes and rows:
+                down, across = (_count(attributes, name) for name in (b"rows-spanned", b"columns-spanned"))
+                looks.merges.append(Merge(rows.start, first, rows.start + down - 1, first + across - 1))
+            if shows := _shows(attributes, text):
+                for row, at in _cells(rows, first, min(column, width)):
+                    sheet.rows[row][at] = as_shown(sheet.rows[row][at], shows)  # type: ignore[index]
+            if struck and b"value" in attributes:
+                style = _attributes(attributes).get(b"style-name")
+                for row, at in _cells(rows, first, min(column, width)):
+                    if style in struck if style else at in struck_columns:
+                        looks.struck.setdefault(row, set()).add(at)
+
+
+def _cells(rows: range, first: int, stop: int) -> Iterator[tuple[int, int]]:
+    return ((row, column) for row in rows for column in range(first, stop))
+
+
+def _shows(attributes: bytes, text: bytes) -> str:
+    if b"date-value" not in attributes:
+        return "percent" if b'"percentage"' in attributes else ""
+    if b":" in text:
+        return "moment" if b"00:00" in text or b"12:00" in text else ""
+    return "month" if _MONTH.fullmatch(text[:30]) else ""

@@ -1,0 +1,219 @@
+"""The columns of a table that are missing, repeated, misspelt, unclear or not used."""
+
+import re
+from collections.abc import Collection
+from datetime import date, datetime
+
+from shutplan.formats.tables import dates, numbers
+from shutplan.formats.tables.date_columns import ENDS, EXCLUSIVE
+from shutplan.formats.tables.headings import mentioned, spaced, split_brackets, squash
+from shutplan.formats.tables.names import EXTRA, read_name
+from shutplan.formats.tables.sheet import letters
+from shutplan.formats.tables.spans import is_midnight
+from shutplan.formats.tables.statuses import state_of
+from shutplan.formats.tables.table import DATE_KEYS, Table
+from shutplan.formats.tables.units import flow_unit
+from shutplan.model.wording import listed, shown
+
+_ASKS_FOR_MORE = (
+    "optional",
+    "repeat",
+    "min_gap",
+    "max_gap",
+    "every",
+    "frequency",
+    "later_actual_starts",
+)  # beside the keys that say so themselves
+# A qualifier can turn these into something else: "Start (not before)", "Duration (man-hours)".
+_NEED_CLARITY = ("duration", "planned_start", "planned_end", "reduction", "remaining", "loses", "lag", "less")
+_SUGGESTIVE = re.compile(
+    r"lag|shifts?|calendar|status|start|finish|end|duration|capacity|availability|derat\w+|constraint|window"
+    r"|predecessors?|successors?|deadline|cancell?ed|efficiency|lost|loss|earliest|latest|units?|uom|time"
+    r"|dates|week|completed|frequency|hours|days|direction|continuous|outage|online|downtime|firm|flexible"
+)
+_LEAST_STOCK = re.compile(r"(min|minimum|safety|reserve) (stock|level|inventory|storage)")
+_ADVICE = "say what it is with --column or a columns table"
+
+
+def vet_headings(table: Table, required: Collection[str] = ()) -> bool:
+    """Refuse headings that are repeated, unclear or nearly known. True if the table can be read."""
+    _hold_back_version_2(table)
+    _vet_qualifiers(table)
+    known = {squash(table.wording[column]): key for key, column in table.columns.items()}
+    for column in list(table.others):
+        heading, meaning = table.wording[column], table.meanings[column]
+        if not heading:
+            _refuse_overflow(table, column)
+        elif meaning and not meaning.foreign and known.get(squash(heading)) == meaning.key:
+            if meaning.key not in ("planned_end", "status") and not table.is_corrected(
+                table.columns[meaning.key]
+            ):
+                message = f"a second column for {meaning.key}: {shown(heading)}; remove or rename one"
+                table.complain(None, column, message)
+        elif not EXTRA.match(heading) and table.vocabulary.key(heading) is None:
+            _vet_unknown(table, column)
+    missing = [key for key in required if key not in table.columns]
+    if missing:
+        found = listed(filter(None, table.headings)) or "no known heading"
+        table.complain(None, None, f"no column for {listed(missing)}; found {found}")
+    return not missing
+
+
+def _opts_in(table: Table, key: str) -> bool:
+    declared = table.vocabulary.declared.get(key)
+    return key in _ASKS_FOR_MORE or (declared is not None and declared.opt_in)
+
+
+def _hold_back_version_2(table: Table) -> None:
+    for key, column in list(table.columns.items()) if table.shared.version < 2 else ():
+        if _opts_in(table, key) and not table.is_corrected(column):
+            table.disown(key)
+            message = (
+                f"{shown(table.headings[column])} is only kept; to plan with it, add the setting 'version' 2"
+            )
+            declared = table.vocabulary.declared.get(key)
+            priced = declared is not None and declared.dimension in ("money", "price")
+            (table.draft.note if priced else table.draft.doubt)(table.place(None, column), message)
+            table.wording[column] = f"extra: {table.headings[column]}"
+
+
+def _vet_qualifiers(table: Table) -> None:
+    for key, column in list(table.columns.items()):
+        meaning = table.meanings[column]
+        if meaning is None or not meaning.unclear:
+            continue
+        if key in ENDS and EXCLUSIVE.fullmatch(f"({meaning.unclear})"):
+            continue
+        message = f"in {shown(table.headings[column])}, {shown(meaning.unclear)} is not understood"
+        differs = key == "value" and "from" in table.vocabulary.keys and table.has(("from", "to", "period"))
+        if meaning.foreign and key not in _NEED_CLARITY:
+            table.disown(key)
+        elif key in _NEED_CLARITY or (differs and meaning.unclear not in table.shared.unclear):
+            table.complain(
+                None, column, f"{message}; {_ADVICE}, or call it 'extra: {table.headings[column]}'"
+            )
+        else:
+            table.shared.unclear.add(meaning.unclear)
+            table.draft.doubt(table.place(None, column), f"{message}; the column is read as {_spoken(key)}")
+
+
+def _vet_unknown(table: Table, column: int) -> None:
+    vocabulary, heading = table.vocabulary, table.wording[column]
+    absent = [key for key in vocabulary.keys if key not in table.columns]
+    if "planned_end" in table.columns and "planned_start" in table.columns and "remaining" in spaced(heading):
+        return
+    if table.record.role == "nodes" and _LEAST_STOCK.fullmatch(" ".join(spaced(heading))):
+        advice = "a store may run empty; to keep a reserve, take it off 'storage', 'initial' and 'final'"
+        table.draft.doubt(table.place(None, column), f"{shown(heading)} is not used, as {advice}")
+        table.wording[column] = f"extra: {table.headings[column]}"
+        return
+    if not (key := vocabulary.misspelt(heading, table.columns) or mentioned(heading, absent)):
+        return
+    if not vocabulary.is_new(key) or (table.shared.version > 1 and key in vocabulary.declared):
+        refuse_near_miss(table, column, _spoken(key))
+        table.columns.setdefault(key, column)
+    elif key in absent and not _opts_in(table, key):
+        message = f"{shown(heading)} is not used; did you mean {shown(_spoken(key))}?"
+        table.draft.doubt(table.place(None, column), message)
+
+
+def _spoken(key: str) -> str:
+    return key.replace("_", " ")
+
+
+def refuse_near_miss(table: Table, column: int, meant: str) -> None:
+    """Record a heading that is nearly a known one."""
+    heading = table.headings[table.claim(column, meant.replace(" ", "_"))]
+    advice = f"(to keep it as an extra column, call it {shown(f'extra: {heading}')})"
+    table.complain(None, column, f"unknown column {shown(heading)}; did you mean {shown(meant)}? {advice}")
+
+
+def _refuse_overflow(table: Table, column: int) -> None:
+    if table.sheet.delimiter and column >= len(table.header_cells) > 0:
+        table.others.remove(column)
+        for row, cells in enumerate(table.rows):
+            if cells[column] != "":
+                advice = f"put quotes around cells that hold {shown(table.sheet.delimiter)}"
+                table.complain(row, column, f"more cells than the header has; {advice}")
+
+
+def _unused(table: Table) -> list[int]:
+    return sorted([*table.others, *(column for column in table.unit_columns if column not in table.taken)])
+
+
+def say_unused(table: Table, opening: str = "not used") -> None:
+    """Name the columns that nothing has claimed. Those that sound as if they mattered are doubts."""
+    unused = [column for column in _unused(table) if not EXTRA.match(table.wording[column])]
+    suggestive = [column for column in unused if _may_matter(table, column)]
+    plain = [column for column in unused if column not in suggestive]
+    if plain:
+        table.draft.note(
+            table.sheet.place(), f"{opening}: {listed(_name(table, column) for column in plain)}"
+        )
+    if suggestive:
+        names = listed(table.headings[column] for column in suggestive)
+        table.draft.doubt(table.place(None, suggestive[0]), f"{opening}: {names}; if one matters, {_ADVICE}")
+
+
+def _may_matter(table: Table, column: int) -> bool:
+    meaning, cells = table.meanings[column], table.sample(column)
+    if not cells or (meaning is not None and meaning.key in table.columns):
+        return False
+    figures = all(isinstance(cell, int | float) or numbers.readings(str(cell)) for cell in cells)
+    return (
+        any(map(_SUGGESTIVE.fullmatch, spaced(table.headings[column])))
+        or (figures and table.record.role not in ("arcs", "nodes", "jobs"))
+        or any(str(cell).lower().startswith(("cancelled", "canceled")) for cell in cells)
+        or (table.record.role == "jobs" and _holds_states_or_names(table, column, cells))
+        or (table.record.role == "jobs" and _may_size_or_date(table, column, cells))
+    )
+
+
+def _holds_states_or_names(table: Table, column: int, cells: list[object]) -> bool:
+    """Whether a column is all statuses, some of which are not open, or all names of other jobs or arcs."""
+    texts = {cell for cell in cells if type(cell) is str and len(cell) < 40 and not numbers.readings(cell)}
+    if len(texts) < len(set(map(str, cells))):
+        return False
+    states = set(map(state_of, texts))
+    if "status" not in table.columns and None not in states and states != {"open"}:
+        return all(len(text.split()) < 3 for text in texts)
+    own = [table.columns[key] for key in ("id", "arcs", "assets") if key in table.columns]
+    if any(row[column] == row[at] != "" for row in table.rows[:200] for at in own):
+        return False
+    ids = {str(row[at]) for row in table.rows for at in own}
+    return texts <= ids.union(
+        str(arc.get("id")) for arc in table.draft.data.get("arcs") or () if type(arc) is dict
+    )
+
+
+def _may_size_or_date(table: Table, column: int, cells: list[object]) -> bool:
+    """Whether a column holds flows or shares, or dates, and the jobs have no other such."""
+    units = [*split_brackets(table.wording[column])[1], *("%" for cell in cells if str(cell).endswith("%"))]
+    flows = any((unit := flow_unit(name)) and (unit.per or unit.kind == "share") for name in units)
+    dated = all(isinstance(cell, date) or dates.readings(str(cell)) for cell in cells[:20])
+    return (flows and not table.has(("reduction", "loses", "remaining"))) or (
+        dated and not table.has(DATE_KEYS)
+    )
+
+
+def _name(table: Table, column: int) -> str:
+    marked = EXTRA.match(table.headings[column])
+    return read_name(marked[1]) if marked else table.headings[column] or f"column {letters(column)}"
+
+
+def extras(table: Table) -> list[dict[str, str] | None]:
+    """For each row, the text in the columns that nothing has claimed."""
+    say_unused(table, "kept, but not used for planning")
+    kept: dict[str, int] = {}
+    for column in sorted({*_unused(table), *table.kept}):
+        name = _name(table, column)
+        kept[f"{name} ({letters(column)})" if name in kept else name] = column
+
+    def text(cell: object) -> str:
+        dated = type(cell) is datetime and is_midnight(cell) and table.sheet.workbook
+        return read_name(cell.date() if dated else cell)  # type: ignore[attr-defined]
+
+    return [
+        {name: text(cells[column]) for name, column in kept.items() if cells[column] != ""} or None
+        for cells in table.rows
+    ]

@@ -1,0 +1,1 @@
+"""The jobs table, as planners and their programs write it."""

@@ -1,0 +1,156 @@
+"""Which of a list's columns hold the dates of today's plan, where it has several or names them loosely."""
+
+from datetime import date
+
+from shutplan.formats.tables.headings import spaced, squash
+from shutplan.formats.tables.jobs.tools import Tool
+from shutplan.formats.tables.names import EXTRA
+from shutplan.formats.tables.spans import first_of, is_range
+from shutplan.formats.tables.table import Table
+from shutplan.model.values import BadValue
+from shutplan.model.wording import shown
+
+_SIDES = ("planned_start", "planned_end")
+_NEWER, _PLAIN, _OLDER = range(3)
+_EDITIONS = dict.fromkeys(("forecast", "revised", "rescheduled", "updated", "amended"), _NEWER)
+_EDITIONS |= dict.fromkeys(("baseline", "original", "orig", "bl", "previous"), _OLDER)
+_WHEN = ("dates", "when", "outagedates", "planneddates", "workdates", "daterange", "outageperiod", "timing")
+_WEEKS = ("week", "wk", "weekno", "weeknumber", "cw", "kw", "calendarweek", "plannedweek", "month")
+_WINDOWS = ("window", "outagewindow", "timewindow", "allowedwindow", "accesswindow", "alloweddates")
+
+
+def settle_date_columns(table: Table, tool: Tool | None) -> None:
+    """Choose the columns of the planned start and end, and of a window in one cell."""
+    if "planned_start" in table.clocks and "planned_start" not in table.columns:
+        _take(table, "planned_start", _headed(table, ("date", "day")))
+    if "time_zone" in table.columns:
+        table.kept.add(table.columns["time_zone"])
+    if table.shared.calendar is not None:
+        _prefer_newest(table)
+    if tool and tool.office:
+        for key, name in zip(_SIDES, ("start", "finish"), strict=True):
+            _take(table, key, _headed(table, (name, f"{name}date")) if key in table.columns else None)
+    elif tool:
+        _take_earliest_end(table)
+        _fall_back_on_targets(table)
+    for key in table.clocks.keys() & table.columns.keys():
+        _pair_with_clock(table, key)
+    if table.shared.calendar is not None:
+        _take_loose_headings(table)
+
+
+def _headed(table: Table, names: tuple[str, ...]) -> int | None:
+    return next((at for at in table.others if squash(table.wording[at]) in names), None)
+
+
+def _take(table: Table, key: str, column: int | None) -> None:
+    if column is not None and not (key in table.columns and table.is_corrected(table.columns[key])):
+        table.disown(key)
+        table.columns[key] = table.claim(column, key)
+
+
+def _editions(table: Table, key: str) -> dict[int, int]:
+    """The columns for a key by their editions: "Forecast start", "Start", "Baseline start"."""
+    found: dict[int, int] = {}
+    for column in (*([table.columns[key]] if key in table.columns else []), *table.others):
+        words = spaced(table.wording[column].replace("(", " ").replace(")", " "))
+        edition = next((_EDITIONS[word] for word in words if word in _EDITIONS), _PLAIN)
+        rest = " ".join(word for word in words if word not in _EDITIONS)
+        named = column == table.columns.get(key) or (
+            table.vocabulary.key(rest) == key and _holds_dates(table, column)
+        )
+        if named and not EXTRA.match(table.wording[column]) and table.sample(column):
+            found.setdefault(edition, column)
+    return found
+
+
+def _prefer_newest(table: Table) -> None:
+    """A baseline gives way to any later dates, and counts in the rows that have none."""
+    starts, ends = (_editions(table, key) for key in _SIDES)
+    if not starts or (_PLAIN in starts and table.columns.get("planned_start") == starts[_PLAIN]):
+        return
+    if any(table.is_corrected(table.columns[key]) for key in _SIDES if key in table.columns):
+        return
+    newest, *older = sorted(starts)
+    end = ends.get(newest)
+    for key, column in zip(_SIDES, (starts[newest], end), strict=True):
+        _take(table, key, None if column == table.columns.get(key) else column)
+    if end is None and _OLDER in ends and table.columns.get("planned_end") == ends[_OLDER] and older:
+        table.disown("planned_end")
+    for edition in older:
+        for cells in (cells for cells in table.rows if cells[starts[newest]] == ""):
+            cells[starts[newest]] = cells[starts[edition]]
+            if end is not None and cells[end] == "" and edition in ends:
+                cells[end] = cells[ends[edition]]
+
+
+def _take_earliest_end(table: Table) -> None:
+    """The earliest dates of SAP's operations are the scheduled ones."""
+    start = table.columns.get("planned_start")
+    if start is not None and squash(table.wording[start]).startswith("earl"):
+        _take(table, "planned_end", _headed(table, ("earliestenddate", "earliestfinishdate")))
+        if (clock := _headed(table, ("earliestendtime", "earliestfinishtime"))) is not None:
+            table.clocks["planned_end"] = table.claim(clock, "end_time")
+
+
+def _fall_back_on_targets(table: Table) -> None:
+    """Maximo leaves the scheduled dates blank until someone schedules the work."""
+    for other in table.others:
+        meaning = table.meanings[other]
+        if meaning and meaning.key in table.columns and squash(table.wording[other]).startswith("targ"):
+            column = table.columns[meaning.key]
+            for cells in table.rows:
+                cells[column] = cells[other] if cells[column] == "" else cells[column]
+
+
+def _pair_with_clock(table: Table, key: str) -> None:
+    """The column "Basic start time" belongs with "Bas. start date", not with "Sched. start"."""
+    opening = squash(table.wording[table.clocks[key]])[:3]
+    alike = (
+        at
+        for at in table.others
+        if (meaning := table.meanings[at]) and meaning.key == key and table.sample(at)
+        if squash(table.wording[at]).startswith(opening)
+    )
+    if not squash(table.wording[table.columns[key]]).startswith(opening):
+        _take(table, key, next(alike, None))
+
+
+def _holds_dates(table: Table, column: int) -> bool:
+    def is_date(cell: object) -> bool:
+        try:
+            return isinstance(first_of(table.cells.when(cell)), date)
+        except BadValue as bad:
+            return "ambiguous" in str(bad)
+
+    cells = table.sample(column)
+    return 2 * sum(map(is_date, cells)) >= len(cells) > 0
+
+
+def _take_loose_headings(table: Table) -> None:
+    """Headings such as "Dates", "Week" and "Window" count if nothing else says when."""
+    placed = table.has(("planned_start", "fixed_start", "actual_start"))
+    bounded = table.has(("earliest_start", "latest_start", "deadline"))
+    window = _headed(table, _WINDOWS)
+    if window is not None and not bounded and _holds_dates(table, window):
+        if placed or "duration" in table.columns:
+            table.columns["earliest_start"] = table.columns["deadline"] = table.claim(window, "window")
+            return
+        message = f"with no durations, {shown(table.headings[window])} is read as the planned dates"
+        table.draft.doubt(table.place(None, window), message)
+        _take(table, "planned_start", window)
+    elif not placed and (column := _headed(table, _WHEN)) is not None and _holds_dates(table, column):
+        _take(table, "planned_start", column)
+    elif not placed and not bounded and (column := _headed(table, _WEEKS)) is not None:
+        numbered = all(str(cell).removesuffix(".0").isdecimal() for cell in table.sample(column))
+        if (numbered and _headed(table, ("year",)) is not None) or _holds_dates(table, column):
+            _take(table, "planned_start", column)
+
+
+def rows_with_ranges(table: Table) -> list[int]:
+    """The rows whose planned start is a range, such as "8-10 Mar 2027", and so gives the end too."""
+    if (column := table.columns.get("planned_start")) is None:
+        return []
+    ranges = set(filter(is_range, {cells[column] for cells in table.rows if type(cells[column]) is str}))
+    every = "duration" not in table.columns  # a single day among ranges is then a range too
+    return [row for row, cells in enumerate(table.rows) if ranges and (every or str(cells[column]) in ranges)]

@@ -1,0 +1,45 @@
+"""Which jobs have started, and which are done."""
+
+import re
+from typing import Any
+
+from shutplan.formats.tables import dates
+from shutplan.formats.tables.cells import NO, YES
+from shutplan.formats.tables.rows import doubt_statuses, status_columns
+from shutplan.formats.tables.statuses import state_of
+from shutplan.formats.tables.table import Table
+
+
+def read_states(table: Table) -> list[str | None]:
+    """For each row "done", "started" or None, by its statuses, its progress and the marks on its dates."""
+    columns = table.columns
+    doubt_statuses(table, "planned like other work")
+    found = [[state_of(str(cells[column])) for cells in table.rows] for column in status_columns(table)]
+    if (column := columns.get("progress")) is not None:
+        table.kept.add(column)
+        in_percent = "over" in table.read(column, lambda cell: progress_in(table, cell, False))
+        found.append(table.read(column, lambda cell: progress_in(table, cell, in_percent)))
+    for key, state in (("planned_start", "started"), ("planned_end", "done")):
+        if key in columns and any(type(cells[columns[key]]) is str for cells in table.rows):
+            found.append(
+                [state if dates.is_marked_actual(cells[columns[key]]) else None for cells in table.rows]
+            )
+    if not any(map(any, found)):
+        return [None] * len(table.rows)
+    return [
+        next((state for state in ("done", "started") if state in row), None)
+        for row in zip(*found, strict=True)
+    ]
+
+
+def progress_in(table: Table, cell: Any, in_percent: bool) -> str | None:
+    """The state in a column such as "% Complete" or "Done"; "over" for a bare number above 1."""
+    if not re.match(r"\d", text := str(cell).lower()):
+        return "done" if text in YES else "open" if text in NO else state_of(text)
+    number, unit = table.cells.quantity(cell)
+    if not isinstance(number, int | float):
+        return None
+    if unit is None and number > 1 and not in_percent:
+        return "over"
+    share = number * (unit.size if unit else 0.01 if in_percent else 1)
+    return "done" if share > 0.9999 else "started" if share > 0 else "open"

@@ -1,0 +1,1 @@
+"""The methods, and the `Run` that they report to."""

@@ -1,0 +1,96 @@
+"""The numbers that tune `blocks` and `master`. They change how soon a proof comes, never whether it holds.
+
+Work is in the run's units. A *reach* is the number of periods that a typical task can touch, and a *loss* is
+what a typical outage takes from a period.
+"""
+
+from typing import NamedTuple
+
+# Memory
+MOST_REACH = 12_000_000  # each period that an outage or a load can touch takes about 200 bytes
+WEIGHTS_SIZE = 2  # the weights of one pool of cuts take this many times as much again
+MASTER_MOST_REACH = 3_000_000  # SCIP takes about four times what the relaxation does
+
+
+class Effort(NamedTuple):
+    """How much is prepared before branching."""
+
+    warm_up_rounds: int  # of annealing, before the first relaxation
+    block_reaches: float  # a short block's length: shorter ones disagree, and longer ones have large trees
+    pricing_tails: tuple[float, ...]  # by round of pricing: how early its cutting may tail off
+    polish: bool  # whether to anneal from the rounded relaxations of the last round
+
+
+FULL_EFFORT = Effort(40, 1.5, (0.2, 0.08, 0.03), polish=True)  # a fourth round adds nothing to the bound
+LIGHT_EFFORT = Effort(8, 2.3, (0.1, 0.03), polish=False)  # with narrow windows, preparing is most of the time
+MASTER_WARM_UP_ROUNDS = 400  # SCIP improves a plan far more slowly than annealing does
+
+# Sharing out the work
+SHORTEST_BLOCK = 20  # periods; below this, setting a block up costs more than solving it
+LENGTHS_TO_HALVE = 1.4  # in short blocks; the halves of a shorter one would share most of their tasks
+TURN_WORK = 0.3  # short enough that the bound moves evenly along the horizon
+WORK_BEFORE_SEARCH = 1.0  # easy problems are proved within this, and search would only delay them
+WIDE_GAP = 0.01  # above this no proof is near, and a better plan is worth more than a better bound
+SEARCH_SHARE_WIDE = 0.6
+SEARCH_SHARE_NARROW = 0.25  # good plans still shrink the trees
+SEARCH_PATIENCE = 2.0  # after this much search without a gain, the plan is probably the best
+SEARCH_SHARE_FRUITLESS = 0.05
+HEAD_START = 0.5  # work before the bucket bound gets turns; easy problems are proved without loading it
+HEAD_START_COLUMNS = 2000  # in a block; with more, no proof comes that soon
+UNWIELDY_COLUMNS = 20_000  # one turn of such a block takes seconds, so it runs only if the buckets fail
+FAR_BEHIND = 3.0  # blocks that leave this many times the gap of the bucket bound will not catch up
+WORK_TO_CATCH_UP = 2.0  # they have no bound to speak of until a round of pricing has ended
+SEARCH_SHARE_BEHIND = 0.9  # the plans are then what is missing
+
+# Small problems with stock
+ENUMERATED_DIGITS = 5  # so few plans are tried in seconds, even if none is pruned
+PROGRAM_STARTS = 1000  # with more, the plain integer program neither proves nor beats the other bounds
+SEARCH_BEFORE_PROGRAM = 0.5  # work; a lone thread cannot search beside SCIP, whose own plans are poor
+
+# Seams
+STITCH_WORK = 0.15  # a stitch that loses nothing is found at once or not at all
+STITCH_REACHES = 1.2  # on each side: every shared task, and a little room to move
+STITCH_NOISE = 2e-3  # the prices of tasks that do not matter are not quite 0
+
+# Trials of long blocks
+TRIAL_LENGTHS = 2.0  # in short blocks; a shorter block has no independent parts
+TRIAL_PATIENCE = 3.0  # work after the root; earlier trials cost more than they save, as most trees end soon
+TRIAL_GROWTH = 1.2  # the work at which the next is due: soon, as halves are cheap beside a stuck tree
+MOST_TRIALS = 4  # of one block; if they all fail, its parts are not independent
+SURVEY_SLACK = 0.05  # of the root's gap, for each trial so far; with more slack nearly every leaf is a region
+SURVEY_PATIENCE = 4.0  # in the work of solving the half; a dearer survey has too low a floor to be of use
+MOST_REGIONS = 40  # in one half; their pairs would then be as many as the nodes of a fresh tree
+NODES_UNDER_CANDIDATE = 12  # an empty region is shown to be so in a few
+
+# Branch and cut
+FINAL_TAIL = 0.02  # the root is cut until three rounds take less than this share from its gap
+LEVEL_ROUNDS = 7  # or this many, while the solution breaks its new rows by more than the gap
+ROOT_MARGIN = 1e-3  # losses; a row that is broken by less does not move the bound
+NODE_MARGIN = 0.01  # the same in a node, where branching is the cheaper way on
+RECALL_ROUNDS = 2  # in a node, after one round of new rows; recalling stored ones is cheap
+REGION_ROUNDS = 6  # of new rows in a region, which is as far from the root as a leaf
+NODES_TO_FORK = 4  # a smaller tree ends before its copy has paid
+PLUNGE = 0.5  # a dive keeps the basis warm, and goes on while its bound is in this upper share of the gap
+PSEUDOCOST_PRIOR = 0.2  # how many splits the average of all tasks counts for; a task's own say much more
+DISTANCE_POWER = 0.7  # splits between starts that are far apart change more periods
+
+# The linear program
+PIVOTS_BETWEEN_CHECKS = 250  # the dense inverse drifts little in so many
+ROWS_PER_ROUND = 2  # in each period; more are nearly parallel
+NEARLY_TIGHT = 0.3  # losses; a row with more slack seldom comes back soon
+MOST_EXTRAS = 2000  # the dense inverse then takes 32 MB
+SLOTS_PER_PERIOD = 16  # several rounds of cuts between two sheddings
+SPARE_ROWS_PER_PERIOD = 32  # the store is copied when they are used up
+KEPT_ROWS_PER_PERIOD = 20  # when a tree forgets; scanning more costs more than making them again
+HANDED_ROWS_PER_PERIOD = 12  # to the next block, whose solution is near this one's
+
+# Separation
+CUTS = 48  # in each period, each a bit of one word; more slow down the search over sets
+MOST_SPLIT = 32  # items with a fractional share in one mix, each a bit of one word; the rest are rounded
+MOST_ITEMS = 64  # that can have a reward in one row
+PRICING_NODES = 4000  # a search that needs more is a knapsack, whose hull is close to the plain cut
+LIFTING_NODES = 400  # lifting runs once for each item, and only strengthens a row that is already broken
+LIMITS_IN_HULL = 4  # resource limits of one period; each widens the search over sets as a cut does
+OVERLOAD_PENALTY = 4.0  # losses for a unit over a limit; a shutdown costs about 3, and 16 slows cutting down
+FINEST_NEED = 1 / 16  # a smaller share of the largest need counts as less than a unit, to keep rows in scale
+SHORTFALL_MARGIN = 0.02  # units of flow; a plan misses a minimum by 1 or more

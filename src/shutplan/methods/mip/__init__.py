@@ -1,0 +1,1 @@
+"""The plain integer program, and the solvers that take it."""

@@ -1,0 +1,168 @@
+"""What a method is handed: the instance, the limits, and a place to report plans and bounds."""
+
+import contextlib
+import math
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from shutplan.evaluate.ceilings import least_costs
+from shutplan.evaluate.worths import free_worths
+from shutplan.lowering.instance import Instance
+from shutplan.methods.graft import Plan, graft, valued
+from shutplan.model.errors import InputError, InternalError
+from shutplan.runtime.clock import Clock
+from shutplan.runtime.compiled import Flags, Ints, ints
+
+
+@dataclass
+class Run:
+    """One solve in progress. Values are in the objective's units. Safe to share between threads."""
+
+    instance: Instance
+    clock: Clock = field(default_factory=Clock)
+    time_limit: float = math.inf
+    work_limit: float = math.inf  # one unit is very roughly a second of one core, but counted, not timed
+    gap: float = 0.0
+    seed: int = 0
+    threads: int = 1
+    epsilon: float = 0.1
+    hint: Ints | None = None  # a plan to start from; it keeps the windows but may break other rules
+
+    plan: Plan | None = field(default=None, init=False)  # the best so far
+    bound: int = field(init=False)  # no plan is worth more; it says nothing of whether there is one
+    infeasible: bool = field(default=False, init=False)
+    work: float = field(default=0.0, init=False)
+    notes: list[str] = field(default_factory=list, init=False)
+    halt: Flags = field(init=False)  # long kernels poll halt[0]
+
+    def __post_init__(self) -> None:
+        self.bound = int(free_worths(self.instance.network).worth.sum() - least_costs(self.instance).sum())
+        self.halt = np.zeros(1, np.bool_)
+        self._lock = threading.Lock()
+        self._grafting = threading.Lock()
+
+    @property
+    def best(self) -> Ints | None:
+        """The starts of the best plan."""
+        plan = self.plan
+        return None if plan is None else plan.starts
+
+    @property
+    def value(self) -> int:
+        """The objective of the best plan, which must exist."""
+        assert self.plan is not None
+        return self.plan.value
+
+    @property
+    def proved(self) -> bool:
+        """Whether the best plan reaches the bound, or there is shown to be none."""
+        return self.infeasible or (self.plan is not None and self.value >= self.bound)
+
+    def improves(self, value: float) -> bool:
+        """Whether a plan of this value would be the best so far."""
+        return self.plan is None or value > self.value
+
+    def offer(self, starts: Ints) -> int | None:
+        """Check a plan and keep it if it is the best. Returns its value, or None if it breaks a rule."""
+        plan = valued(self.instance, ints(starts).copy())
+        if plan is None:
+            return None
+        self._keep(plan, ties=False)
+        return plan.value
+
+    def graft(self, starts: Ints) -> None:
+        """Take from a plan each stretch of the horizon in which it does at least as well as the best."""
+        with self._grafting:
+            plan = self.plan
+            if plan is None:
+                self.offer(starts)
+            elif (grafted := graft(self.instance, plan, starts)) is not None:
+                self._keep(grafted, ties=True)
+
+    def _keep(self, plan: Plan, ties: bool) -> None:
+        with self._lock:
+            if self.improves(plan.value + ties):
+                self.plan = plan
+            self._settle()
+
+    def tighten(self, bound: int) -> None:
+        """Report that no plan is worth more than `bound`."""
+        with self._lock:
+            self.bound = min(self.bound, int(bound))
+            self._settle()
+
+    def prove_infeasible(self) -> None:
+        """Report that no plan keeps the rules and the minimums."""
+        with self._lock:
+            self.infeasible = True
+            self._settle()
+
+    def _settle(self) -> None:
+        if self.infeasible:
+            self.stop()
+        if self.plan is None:
+            return
+        if self.infeasible or self.bound < self.value:
+            self.stop()
+            claim = "a proof that there is no plan" if self.infeasible else f"a bound of {self.bound}"
+            raise InternalError(f"{claim} lies below a checked plan of {self.value}")
+        if self.bound - self.value <= self.gap * max(abs(self.bound), abs(self.value)):
+            self.stop()
+
+    def note(self, text: str) -> None:
+        """Tell the user something, once."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    @contextlib.contextmanager
+    def noting_failure(self, step: str, outcome: str) -> Iterator[None]:
+        """A step that breaks down must not take with it what is already proved. Our own errors are raised."""
+        try:
+            yield
+        except (InputError, InternalError):
+            raise
+        except Exception as failure:
+            self.note(f"{step} failed ({type(failure).__name__}: {failure}). {outcome}")
+
+    def spend(self, work: float) -> None:
+        """Count work against the work limit."""
+        with self._lock:
+            self.work += work
+        self.clock.sit_out_pause()
+
+    def seconds_left(self) -> float:
+        """The time to the limit."""
+        return max(0.0, self.time_limit - self.clock.seconds())
+
+    def stop(self) -> None:
+        """Ask every part of the method to return."""
+        self.halt[0] = True
+
+    def should_stop(self) -> bool:
+        """Whether the gap is closed, a limit is reached or the user has interrupted."""
+        if self.work >= self.work_limit or self.seconds_left() <= 0:
+            self.stop()
+        return bool(self.halt[0])
+
+    def in_parallel(self, work: Callable[[int], None]) -> None:
+        """Call `work(worker)` on each of the run's threads and wait. A failure in one stops them all."""
+        failures: list[BaseException] = []
+
+        def guarded(worker: int) -> None:
+            try:
+                work(worker)
+            except BaseException as failure:
+                failures.append(failure)
+                self.stop()
+
+        others = [threading.Thread(target=guarded, args=(n,), daemon=True) for n in range(1, self.threads)]
+        for thread in others:
+            thread.start()
+        guarded(0)
+        for thread in others:
+            thread.join()
+        if failures:
+            raise failures[0]

@@ -1,0 +1,118 @@
+"""The parts of a problem: arcs, nodes, jobs and the links between jobs.
+
+Periods count from 1. A float stands for the decimal that it prints as, so 0.1 is one tenth.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from shutplan.model.frozen import EMPTY
+
+Number = int | float
+PerPeriod = Number | tuple[Number, ...]
+"""One number for the whole horizon, or one for each period. Unlimited is `math.inf`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Arc:
+    """A link that carries up to `capacity` in each period, from node `tail` to node `head`."""
+
+    id: str
+    tail: str
+    head: str
+    capacity: PerPeriod
+    two_way: bool = False
+    extra: Mapping[str, str] = EMPTY
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """What is special about a node: a limit on its flow, its prices, its minimum or its stock."""
+
+    id: str
+    capacity: PerPeriod = float("inf")
+    extra: Mapping[str, str] = EMPTY
+    value: PerPeriod = 1
+    cost: PerPeriod = 0
+    minimum: PerPeriod = 0
+    storage: Number = 0
+    initial: Number = 0
+    final: Number | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """An entry of `after`: `lag` <= this job's moment - the other `job`'s moment <= `max_lag`.
+
+    The first letter of `link` is the other job's moment and the second this job's: S is the start period
+    and F the period after the last one worked. With a `shift`, only its periods count towards the lags.
+    """
+
+    job: str
+    link: str = "FS"
+    lag: int = 0
+    max_lag: int | None = None
+    shift: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Repeat:
+    """A job that runs `times` times, with `min_gap` to `max_gap` periods from one start to the next."""
+
+    times: int
+    min_gap: int | None = None
+    max_gap: int | None = None
+    actual_starts: tuple[int, ...] | None = None  # of the occurrences from the second on
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """Work that takes `reduction` of the capacity of its arcs and nodes for `duration` periods."""
+
+    id: str
+    arcs: tuple[str, ...] = ()
+    nodes: tuple[str, ...] = ()
+    duration: int = 1
+    earliest_start: int | None = None
+    latest_start: int | None = None
+    reduction: Number = 1
+    uses: Mapping[str, Number] = EMPTY
+    after: tuple[str | Link, ...] = ()
+    planned_start: int | None = None
+    extra: Mapping[str, str] = EMPTY
+    deadline: int | None = None
+    shift: str | None = None
+    hand_back: bool = False
+    start_in: str | None = None
+    remaining: Number | None = None
+    loses: Number | None = None
+    repeat: Repeat | None = None
+    actual_start: int | None = None
+    cost: PerPeriod = 0
+    skip_cost: Number | None = None
+    move_cost: Number | None = None
+
+    @property
+    def links(self) -> tuple[Link, ...]:
+        """`after`, with each plain id as the link that it stands for."""
+        return tuple(Link(entry) if isinstance(entry, str) else entry for entry in self.after)
+
+    @property
+    def fixed_start(self) -> int | None:
+        """The start of a job that cannot move. It may lie outside the horizon."""
+        if self.actual_start is not None:
+            return self.actual_start
+        return self.earliest_start if self.earliest_start == self.latest_start else None
+
+    @property
+    def started(self) -> bool:
+        """Whether its start is a fact of the past, which no rule can object to."""
+        return self.actual_start is not None or ((fixed := self.fixed_start) is not None and fixed < 1)
+
+    def window(self, horizon: int) -> tuple[int, int]:
+        """The first and last start that window, deadline and horizon allow, were it never to pause."""
+        if (fixed := self.fixed_start) is not None:
+            return fixed, fixed
+        last = (horizon if self.deadline is None else min(horizon, self.deadline)) - self.duration + 1
+        first = 1 if self.earliest_start is None else max(1, self.earliest_start)
+        return first, last if self.latest_start is None else min(self.latest_start, last)

@@ -1,1 +1,0 @@
-"""What surrounds a method: the deadline, the plan of today, and the reasons when there is no plan."""

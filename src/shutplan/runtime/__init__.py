@@ -1,0 +1,1 @@
+"""The clock, the compiled-code cache and child processes."""

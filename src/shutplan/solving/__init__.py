@@ -1,0 +1,1 @@
+"""The stages of `solve`: the attempt that may be left behind, and the verdict on its plan."""

@@ -1,0 +1,23 @@
+"""How a solve shares out its time limit."""
+
+GRACE = 0.25  # seconds for a thread to return once it has been told to
+OVERTIME = 0.5  # of the one second by which a limit may be passed
+LEAST_SECONDS = 0.15  # what a method gets when setting up has used a very short limit
+
+CHECKS = 4  # the judge values three plans, each a little more slowly than the evaluator does
+SECONDS_PER_JOB = 6e-6  # in the final check
+SECONDS_PER_PLANNED_JOB = 4e-5  # in putting back, max-flows aside
+
+# Shares of the limit. A method's last tenth seldom gains anything, and every move saved is a phone call.
+SPARING_SHARE = 0.06
+CURVE_SHARE = 0.15
+WORST_PERIOD_SHARE = (
+    0.5  # the level ranks first, but the total needs time too; it takes all while there is no plan
+)
+LEAST_AFTERWORK = (
+    1.0  # after an early proof, fewer moves and the curve each get this, or half the proof's work
+)
+
+SIMPLE_CONFLICT_SECONDS = 2.0  # counting has already named the jobs, and only the fixes are sought
+UNTIMED_CONFLICT_SECONDS = 60.0
+PROGRESS_SECONDS = 0.25

@@ -1,0 +1,110 @@
+"""Plans and bounds passed between the values of a comparison.
+
+Raising a limit only allows more. So a plan for one value is a plan for every higher one, and a bound for one
+value holds for every lower one.
+"""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import cast
+
+from shutplan.model.problem import Number, PerPeriod, Problem
+from shutplan.model.result import Check, Result
+from shutplan.solving.check import check, judge_of
+from shutplan.studies.task import Task
+from shutplan.verify.plans import moved_jobs, planned_starts
+
+_OPEN = ("feasible", "unknown")
+
+
+def share(tasks: Sequence[Task], results: list[Result | None]) -> None:
+    """Give each value the best plan of the values below it, and the best bound of those above."""
+    best: Result | None = None
+    for index, result in enumerate(results):
+        if result is not None and best is not None and result.status in _OPEN:
+            result = results[index] = _with_plan(tasks[index], result, best)
+        if result is not None and result.objective is not None:
+            best = result
+    grid = math.lcm(*(_grid(cast(Problem, task.problem)) for task in tasks))
+    above: Result | None = None
+    for index, result in reversed(list(enumerate(results))):
+        if result is not None and result.status in _OPEN:
+            result = results[index] = _with_bound(result, above or result, grid)
+        above = result or above
+
+
+def _with_plan(task: Task, result: Result, lender: Result) -> Result:
+    problem = cast(Problem, task.problem)
+    level = None if lender.worst_period_bound is None else lender.worst_period
+    checked = judge_of(problem, Fraction(str(level or 0))).check(lender.starts, task.settings.max_moves)
+    found = (0 if level is None else level, checked.objective)
+    own = (0 if level is None else result.worst_period, result.objective)
+    if not checked.feasible or (result.objective is not None and found <= own):
+        return result
+    today = planned_starts(problem)
+    planned = check(problem, {**lender.starts, **today}) if today else None
+    names = {field.name for field in dataclasses.fields(Check)} - {"violations", "notes"}
+    figures = {name: getattr(checked, name) for name in names if hasattr(result, name)}
+    if level is not None:  # the floor that is held is no part of the problem
+        figures = {name: value for name, value in figures.items() if not name.startswith("no_maintenance")}
+    return dataclasses.replace(
+        result,
+        status="feasible",
+        starts=lender.starts,
+        moved=moved_jobs(problem, lender.starts),
+        planned_throughput=None if planned is None else planned.throughput,
+        planned_objective=None if planned is None else planned.objective,
+        trade_offs=(),
+        **figures,
+    )
+
+
+def _with_bound(result: Result, above: Result, grid: int) -> Result:
+    if above.status == "infeasible" and result.objective is None:
+        return dataclasses.replace(result, status="infeasible", bound=None, worst_period_bound=None)
+    if above.bound is None or result.bound is None:
+        return result
+    bound, ceiling, level_proved = min(result.bound, above.bound), result.worst_period_bound, True
+    if ceiling is not None or above.worst_period_bound is not None:
+        if ceiling is None or above.worst_period_bound is None:
+            return result
+        ceiling = min(ceiling, above.worst_period_bound)
+        level_proved = _same(ceiling, result.worst_period, grid)
+        # The bound above holds only for plans that reach the worst period above.
+        if result.worst_period is None or (above.worst_period or 0) > result.worst_period:
+            bound = result.bound
+    if not _is_precise(bound, grid):
+        return result
+    status = "optimal" if level_proved and _same(bound, result.objective, grid) else result.status
+    return dataclasses.replace(result, bound=bound, worst_period_bound=ceiling, status=status)
+
+
+def _same(bound: Number, value: Number | None, grid: int) -> bool:
+    return bound == value and _is_precise(bound, grid)
+
+
+def _is_precise(value: Number, grid: int) -> bool:
+    """Equal floats prove equal amounts only while floats can tell all amounts apart."""
+    return grid == 1 or 2 * Fraction(math.ulp(value)) * grid < 1
+
+
+def _grid(problem: Problem) -> int:
+    """A number n such that every plan's objective is a whole number of n-ths."""
+    nodes, jobs = problem.nodes, problem.jobs
+    amounts = [
+        problem.min_flow,
+        *(arc.capacity for arc in problem.arcs),
+        *(x for node in nodes for x in (node.capacity, node.minimum, node.storage, node.initial, node.final)),
+        *(x for job in jobs for x in (job.remaining, job.loses)),
+    ]
+    prices = (price for node in nodes for price in (node.value, node.cost))
+    fees = [problem.move_cost, *(x for job in jobs for x in (job.cost, job.skip_cost, job.move_cost))]
+    flows = _denominator(amounts) * _denominator(job.reduction for job in jobs)
+    return math.lcm(flows * _denominator(prices), _denominator(fees))
+
+
+def _denominator(values: Iterable[PerPeriod | None]) -> int:
+    distinct = {entry for value in values for entry in (value if isinstance(value, tuple) else (value,))}
+    return math.lcm(*(Fraction(str(entry)).denominator for entry in distinct - {None, math.inf}))

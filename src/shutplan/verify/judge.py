@@ -1,0 +1,114 @@
+"""The judge: what the plans of one problem are worth, and which rules they break."""
+
+import contextlib
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from shutplan.model.phrases import amount_text, when
+from shutplan.model.problem import Problem
+from shutplan.model.result import Check, Violation
+from shutplan.verify.circulation import Routines
+from shutplan.verify.flows import Array, FlowSolver, OutOfSteps, Shutdowns, ranges
+from shutplan.verify.limits import Finding
+from shutplan.verify.network import PeriodGraph
+from shutplan.verify.plans import Starts
+from shutplan.verify.rules import findings
+from shutplan.verify.timing import PlanTimes
+from shutplan.verify.valuation import Valuation
+
+_PLAIN_STEPS = 1_000_000  # about half a second of plain Python, spent to avoid rounding
+_MOST_NOTES = 10
+
+
+class Judge:
+    """The judge of one problem's plans. `floor` is a further least flow in every period from `now` on.
+
+    Without compiled `routines` it is slow, and always exact. With them it rounds only where the numbers
+    pass 64 bits and the problem is too large for plain Python; a valuation's `error` then says so.
+    """
+
+    def __init__(self, problem: Problem, routines: Routines | None = None, floor: Fraction | int = 0) -> None:
+        self.problem = problem.expanded()
+        self.timing = PlanTimes(self.problem)
+        self.network = PeriodGraph(self.problem, floor)
+        self.solver = FlowSolver(self.network, routines)
+        self._first_closure = np.array(self.network.first_closure)
+        self._closures = np.array([self.network.closed_limit, self.network.closed_level], np.int64)
+        self._unrounded = FlowSolver(self.network, None, _PLAIN_STEPS) if self.solver.rounded else None
+
+    @functools.cached_property
+    def free(self) -> Valuation:
+        """The flows with no maintenance."""
+        return self.value({})
+
+    def value(self, starts: Starts, by_node: bool = False) -> Valuation:
+        """What a plan is worth, whatever rules it breaks. A job that it does not name counts for nothing.
+
+        `by_node` saves time if `deliveries` or `supplies` will be read.
+        """
+        given = self.shutdowns(starts), starts, by_node
+        if (unrounded := self._unrounded) is not None:
+            with contextlib.suppress(OutOfSteps):
+                return Valuation(unrounded, *given)
+            self._unrounded = None
+        with contextlib.suppress(OutOfSteps):
+            return Valuation(self.solver, *given)
+        return Valuation(FlowSolver(self.network, None), *given)  # prices outgrew 64 bits
+
+    def check(self, starts: Starts, max_moves: int | None = None, valued: Valuation | None = None) -> Check:
+        """Every rule that a plan breaks, and its worth. `valued` saves working out `value(starts)` again."""
+        valued = valued or self.value(starts)
+        found = [*findings(self.problem, self.timing, starts, max_moves), *self._missed_minimums(valued)]
+        past = [finding for finding in found if isinstance(finding, str)]
+        notes = [f"What has already happened breaks a rule: {message}." for message in past[:_MOST_NOTES]]
+        if len(past) > _MOST_NOTES:
+            notes.append(f"What has already happened breaks {len(past) - _MOST_NOTES:,} more.")
+        if valued.error:
+            notes.append(
+                "The numbers have more digits than exact arithmetic holds, and were rounded. "
+                f"The plan may be worth up to {float(valued.error):.2g} more."
+            )
+        return Check(
+            tuple(finding for finding in found if isinstance(finding, Violation)),
+            valued.number("throughput"),
+            valued.flows,
+            self.free.number("throughput"),
+            tuple(notes),
+            valued.number("objective"),
+            self.free.number("objective"),
+            valued.number("worst_period"),
+            valued.money,
+            valued.stock,
+        )
+
+    def shutdowns(self, starts: Starts) -> Shutdowns:
+        """What a plan closes, and when."""
+        jobs = enumerate(self.problem.jobs if starts else ())
+        return self.closed_by([(number, starts.get(job.id)) for number, job in jobs])[0]
+
+    def closed_by(self, placed: Sequence[tuple[int, int | None]]) -> tuple[Shutdowns, Array]:
+        """What some jobs, by number, close from some starts, and which of them is behind each closure."""
+        jobs, out = self.problem.jobs, self.timing.out
+        spans = [
+            (owner, job, first - 1, end - 1)
+            for owner, (job, start) in enumerate(placed)
+            if start is not None
+            for first, end in out(jobs[job], start)
+        ]
+        table = np.fromiter(itertools.chain.from_iterable(spans), np.int64).reshape(-1, 4)
+        owner, job, begin, end = table[table[:, 2].argsort(kind="stable")].T
+        count = self._first_closure[job + 1] - self._first_closure[job]
+        limit, level = self._closures[:, ranges(self._first_closure[job], count)]
+        return Shutdowns(limit, level, begin.repeat(count), end.repeat(count)), owner.repeat(count)
+
+    def _missed_minimums(self, valued: Valuation) -> Iterator[Finding]:
+        for missed in valued.shortfalls:
+            where = "in all" if missed.sink is None else f"to {missed.sink!r}"
+            rule = "min_flow" if missed.sink is None else "minimum"
+            span, least = when(self.problem, missed.first, missed.last), amount_text(missed.minimum)
+            message = f"{amount_text(missed.delivered)} delivered {where} {span}, but {rule} is {least}"
+            yield message if missed.last < self.problem.now else Violation(rule, message)

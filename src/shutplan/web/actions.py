@@ -1,0 +1,148 @@
+"""What a planner can do to a board. Each action takes its state to another, and names the step for undo."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from shutplan.model.errors import InputError
+from shutplan.model.limits import HORIZON
+from shutplan.model.problem import Job
+from shutplan.model.wording import shown
+from shutplan.web.desk import Desk
+from shutplan.web.state import BoardState
+
+Given = Mapping[str, Any]
+Taken = tuple[str, BoardState]
+
+
+def whole(given: Given, key: str, most: int = 10 * HORIZON) -> int:
+    """A whole number from a request."""
+    value = given.get(key)
+    if type(value) is not int or abs(value) > most:
+        raise InputError(f"{key} must be a whole number, not {shown(value)}")
+    return value
+
+
+def text(given: Given, key: str) -> str:
+    """A name from a request."""
+    value = given.get(key)
+    if not isinstance(value, str) or not value.strip() or len(value) > 200 or not value.isprintable():
+        raise InputError(f"{key} must be a line of 1 to 200 letters, not {shown(value)}")
+    return value.strip()
+
+
+def _with_fields(state: BoardState, changes: Mapping[str, Mapping[str, Any]]) -> BoardState:
+    jobs = state.edits.jobs
+    return state.edited(jobs=jobs | {job: {**jobs.get(job, {}), **fields} for job, fields in changes.items()})
+
+
+def _with_start(state: BoardState, job: Job, start: int | None) -> BoardState:
+    return dataclasses.replace(state, starts=state.starts | {job.id: start})
+
+
+def _placed(desk: Desk, job: Job) -> int:
+    if (start := desk.starts[job.id]) is None:
+        raise InputError(f"job {shown(job.id)} is left out of the plan; give it a start first")
+    return start
+
+
+def move(desk: Desk, given: Given) -> Taken:
+    """Give a job another start. Its pin, or its actual start, goes with it."""
+    job, start = desk.job(given.get("job")), whole(given, "start")
+    state = _with_start(desk.state, job, start)
+    if job.actual_start is not None:
+        state = _with_fields(state, {job.id: {"actual_start": start}})
+    if job.id in desk.pinned:
+        state = _with_fields(state, {job.id: {"pin": start}})
+    return f"move {job.id}", state
+
+
+def skip(desk: Desk, given: Given) -> Taken:
+    """Leave out a job that may be left out."""
+    job = desk.job(given.get("job"))
+    if job.skip_cost is None or job.actual_start is not None:
+        raise InputError(
+            f"job {shown(job.id)} cannot be left out: it has no skip_cost, is pinned or has started"
+        )
+    return f"leave out {job.id}", _with_start(desk.state, job, None)
+
+
+def pin(desk: Desk, given: Given) -> Taken:
+    """Hold a job where it stands, or let it go."""
+    job = desk.job(given.get("job"))
+    start = _placed(desk, job) if given.get("on") else None
+    state = _with_fields(_with_start(desk.state, job, desk.starts[job.id]), {job.id: {"pin": start}})
+    return f"{'unpin' if start is None else 'pin'} {job.id}", state
+
+
+def started(desk: Desk, given: Given) -> Taken:
+    """Say that a job has started where it stands, or that it has not."""
+    job = desk.job(given.get("job"))
+    start = _placed(desk, job) if given.get("on") else None
+    state = _with_fields(_with_start(desk.state, job, desk.starts[job.id]), {job.id: {"actual_start": start}})
+    return f"mark {job.id} as {'not ' * (start is None)}started", state
+
+
+def duration(desk: Desk, given: Given) -> Taken:
+    """Make a job longer or shorter."""
+    job = desk.job(given.get("job"))
+    changes = {job.id: {"duration": whole(given, "duration")}}
+    return f"change the duration of {job.id}", _with_fields(desk.state, changes)
+
+
+def add(desk: Desk, given: Given) -> Taken:
+    """Add a job, at its earliest start."""
+    record = {"id": text(given, "name")}
+    record |= {key: given[key] for key in ("arcs", "nodes", "reduction", "uses", "shift") if given.get(key)}
+    times = {key: whole(given, key) for key in ("duration", "earliest_start", "latest_start")}
+    if record["id"] in desk.starts:
+        raise InputError(f"there is already a job {shown(record['id'])}; choose another name")
+    return f"add {record['id']}", desk.state.edited(added=[*desk.state.edits.added, record | times])
+
+
+def remove(desk: Desk, given: Given) -> Taken:
+    """Take away a job that was added on the board."""
+    name, state = desk.job(given.get("job")).id, desk.state
+    added = [record for record in state.edits.added if record["id"] != name]
+    if added == state.edits.added:
+        raise InputError(f"job {shown(name)} is in the files; only jobs added here can be removed")
+    state = state.edited(
+        added=added, jobs={job: each for job, each in state.edits.jobs.items() if job != name}
+    )
+    starts = {job: start for job, start in state.starts.items() if job != name}
+    return f"remove {name}", dataclasses.replace(state, starts=starts)
+
+
+def now(desk: Desk, given: Given) -> Taken:
+    """Move the present. The jobs that it passes count as started where the plan has them."""
+    before, period = desk.problem.now, whole(given, "now")
+    changes: dict[str, dict[str, int | None]] = {}
+    for job in desk.problem.jobs:
+        start = desk.starts[job.id]
+        if start is not None and job.actual_start is None and before <= start < period:
+            changes[job.id] = {"actual_start": start}
+        elif (marked := desk.state.edits.jobs.get(job.id, {}).get("actual_start")) and marked >= period:
+            changes[job.id] = {"actual_start": None}
+    return "set now", _with_fields(desk.state, changes).edited(now=period)
+
+
+def agree(desk: Desk, given: Given) -> Taken:
+    """Make this plan today's plan, from which gains and moves are counted."""
+    changes = {job: {"planned_start": start} for job, start in desk.starts.items()}
+    return "agree on the plan", _with_fields(desk.state, changes)
+
+
+def point(desk: Desk, given: Given) -> Taken:
+    """Take a plan from the curve of gain against moves."""
+    moves = whole(given, "moves")
+    for found in (desk.state.proof or {}).get("trade_offs", ()):
+        if found["moves"] == moves:
+            return f"take the plan with {moves} moves", dataclasses.replace(
+                desk.state, starts=found["starts"]
+            )
+    raise InputError(f"the curve has no plan with {moves} moves")
+
+
+ACTIONS: dict[str, Callable[[Desk, Given], Taken]] = {
+    action.__name__: action for action in (move, skip, pin, started, duration, add, remove, now, agree, point)
+}

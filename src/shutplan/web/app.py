@@ -1,0 +1,152 @@
+"""The board's addresses. No file is served by its path: the page is one document, and the rest is JSON."""
+
+import json
+import tempfile
+from collections.abc import Callable
+from typing import IO, Any
+
+import flask
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from shutplan.model import limits
+from shutplan.model.errors import InputError
+from shutplan.report.render import DRAWING, page_bytes
+from shutplan.web import opening
+from shutplan.web.actions import Given, whole
+from shutplan.web.boards import Boards
+from shutplan.web.downloads import download
+from shutplan.web.guards import guard
+from shutplan.web.sheets import without_folder
+from shutplan.web.store import BoardConflict, BoardStore, NoSuchBoard
+from shutplan.web.uploads import Contents
+from shutplan.web.view import plan_view, shades_view, trial_view
+
+_OWN = ("link", "figures", "drag", "panel", "forms", "solve", "files", "scenarios", "home", "main")
+_SCRIPTS = (*DRAWING, *(f"web/{name}.js" for name in _OWN))
+_JSON_BYTES = 2**20
+_MOST_FILES = 40
+_BOARD = "/api/boards/<int(max=1000000000000):board>"
+
+
+def board_app(boards: Boards, token: str) -> flask.Flask:
+    """The application for some boards, which answers the holder of a token."""
+    app = flask.Flask(__name__, static_folder=None, template_folder=None)
+    app.config.update(MAX_CONTENT_LENGTH=limits.FILE_BYTES + _JSON_BYTES, MAX_FORM_PARTS=_MOST_FILES)
+    app.json.sort_keys = False  # type: ignore[attr-defined]
+    store = boards.store
+
+    class UploadRequest(flask.Request):
+        def _get_file_stream(self, *about: Any, **more: Any) -> IO[bytes]:
+            return tempfile.TemporaryFile(dir=store.folder)  # and not in the system's folder
+
+    app.request_class = UploadRequest
+    guard(app, token)
+    _explain_errors(app, store)
+
+    def route(method: str, rule: str) -> Callable[[Callable[..., Any]], None]:
+        def register(handle: Callable[..., Any]) -> None:
+            def alone(**values: Any) -> Any:
+                with boards.lock:
+                    return handle(**values)
+
+            app.add_url_rule(rule, handle.__name__, alone, methods=[method])
+
+        return register
+
+    @app.get("/")
+    def page() -> flask.Response:
+        data = {"board": boards.first, "examples": opening.TITLES, "folder": str(store.folder)}
+        return flask.Response(page_bytes("web/board.html", _SCRIPTS, ["web/board.css"], data=data))
+
+    @route("GET", "/api/boards")
+    def listing() -> Any:
+        return store.listing()
+
+    @route("POST", "/api/boards")
+    def create() -> Any:
+        if flask.request.is_json:
+            return boards.view(store.create(*opening.from_example(store.folder, _given().get("example"))))
+        if not (contents := _uploaded()):
+            raise InputError("no file came with the request")
+        return boards.view(store.create(*opening.from_files(store.folder, contents)))
+
+    @route("GET", _BOARD)
+    def show(board: int) -> Any:
+        return boards.view(board, flask.request.args.get("seen", type=int))
+
+    @route("POST", _BOARD)
+    def act(board: int) -> Any:
+        boards.act(board, _given())
+        return boards.view(board)
+
+    @route("DELETE", _BOARD)
+    def delete(board: int) -> Any:
+        boards.delete(board)
+        return store.listing()
+
+    @route("POST", f"{_BOARD}/files")
+    def replace_files(board: int) -> Any:
+        stored = boards.at(board, flask.request.form.get("revision", -1, int))
+        state = opening.with_files(store.folder, stored.state, flask.request.form.get("slot"), _uploaded())
+        store.push(board, stored.revision, "replace a file", state)
+        return boards.view(board)
+
+    @route("POST", f"{_BOARD}/trial")
+    def trial(board: int) -> Any:
+        desk, given = boards.desk(store.get(board).state), _given()
+        return trial_view(desk, desk.job(given.get("job")), whole(given, "start"))
+
+    @route("POST", f"{_BOARD}/shades")
+    def shades(board: int) -> Any:
+        desk = boards.desk(store.get(board).state)
+        return shades_view(desk, desk.job(_given().get("job")))
+
+    @route("GET", f"{_BOARD}/scenario")
+    def scenario(board: int) -> Any:
+        return plan_view(boards.desk(store.scenario(board, flask.request.args.get("name", ""))))
+
+    @route("GET", f"{_BOARD}/download/<kind>")
+    def hand_back(board: int, kind: str) -> Any:
+        name, data, notes = download(boards.desk(store.get(board).state), kind)
+        headers = {"Content-Disposition": "attachment", "X-Shutplan-File": json.dumps([name, notes])}
+        return flask.Response(data, headers=headers, mimetype="application/octet-stream")
+
+    return app
+
+
+def _given() -> Given:
+    if (flask.request.content_length or _JSON_BYTES) >= _JSON_BYTES:
+        raise InputError("the request is empty or too long")
+    try:
+        given = flask.request.get_json()
+    except RecursionError:
+        given = None
+    if not isinstance(given, dict):
+        raise InputError("the request must be a JSON object")
+    return given
+
+
+def _uploaded() -> Contents:
+    files = flask.request.files.getlist("files")
+    contents = {file.filename or "file": file.read() for file in files}
+    if len(contents) < len(files):
+        raise InputError("two of the files have the same name")
+    return contents
+
+
+def _explain_errors(app: flask.Flask, store: BoardStore) -> None:
+    @app.errorhandler(InputError)
+    def bad_input(error: InputError) -> Any:
+        status = 409 if isinstance(error, BoardConflict) else 404 if isinstance(error, NoSuchBoard) else 400
+        return {"messages": [without_folder(store.folder, message) for message in error.messages]}, status
+
+    @app.errorhandler(HTTPException)
+    def refused(error: HTTPException) -> Any:
+        message = error.description
+        if isinstance(error, RequestEntityTooLarge):
+            message = f"an upload may hold {limits.FILE_BYTES >> 20} MB, in fewer than {_MOST_FILES} files"
+        elif error.code == 500:
+            message = "this is a bug in shutplan; nothing was lost, and the terminal has the details"
+        if flask.request.path == "/":
+            return flask.Response(message, error.code, mimetype="text/plain")
+        return {"messages": [message]}, error.code

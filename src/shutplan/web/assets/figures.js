@@ -1,0 +1,76 @@
+// The five figures above the timeline. While a move is tried, they show what it would change.
+
+const direction = (change) => (change > 0 ? "up" : change < 0 ? "down" : null);
+
+/** A share as a percentage of two digits, rounded up, since it stands for "at most". */
+function percentUp(part, whole) {
+  const share = (100 * part) / Math.max(Math.abs(whole), part);
+  const step = 10 ** (Math.floor(Math.log10(share)) - 1);
+  return `${amount(Math.ceil(share / step - 1e-9) * step)}%`;
+}
+
+function tile(id, title, figure, unit, line, { tone = null, lineTone = null } = {}) {
+  return html(
+    "div",
+    { id },
+    html("dt", {}, title),
+    html("dd", { class: `figure ${tone ?? ""}` }, figure, unit && html("small", {}, ` ${unit}`)),
+    html("dd", { class: lineTone, title: line }, line),
+  );
+}
+
+function headroomTile(plan) {
+  const headroom = (...rest) => tile("headroom", ...rest);
+  // A move that is only being tried may leave the plans for which a narrower solve proved its bound.
+  const narrow = plan.solved.max_moves !== null || plan.solved.aim !== "total";
+  if (plan.bound === null || plan.broken || (state.trial && narrow)) {
+    const reason = plan.broken
+      ? "once the rules are kept"
+      : board.solve
+        ? "no bound yet"
+        : "solve to find out";
+    return headroom("Left to gain", "–", null, reason, { tone: "absent" });
+  }
+  const rivals = plan.solved.max_moves === null ? "" : ` with ${counted(plan.solved.max_moves, "move")}`;
+  if (plan.optimal && plan.objective === data.objective)
+    return headroom("Left to gain", "Nothing", null, `proved the best plan${rivals}`);
+  const [room, loss] = [less(plan.bound, plan.objective), less(plan.ceiling, plan.objective)];
+  const gap =
+    room > 0
+      ? `${percentUp(room, loss)} of the loss; gap ${percentUp(room, Math.max(Math.abs(plan.bound), Math.abs(plan.objective)))}`
+      : "";
+  return headroom("Left to gain, at most", amount(room), plan.units.worth, gap + rivals);
+}
+
+function movedCount() {
+  const { job, start } = state.trial ?? {};
+  return job
+    ? data.moved - isMoved(job) - (job.start === null && job.planned !== null) + isMoved({ ...job, start })
+    : data.moved;
+}
+
+function drawFigures() {
+  const plan = { ...data, ...state.trial?.figures };
+  const { worth, objective } = plan.units;
+  const change = less(plan.objective, data.objective);
+  const loss = less(plan.ceiling, plan.objective);
+  const gain = plan.today === null ? null : less(plan.objective, plan.today);
+  const [line, lineTone] = state.trial?.figures
+    ? [change ? `${ofWorth(change, signed)} by this move` : "no change by this move", direction(change)]
+    : [`worst ${plan.units.period}: ${ofFlow(plan.worst)}`];
+  byId("key-planned").lastChild.textContent = state.trial?.figures ? "Flow before" : "Today’s flow";
+  byId("figures").classList.toggle("trying", Boolean(state.trial));
+  byId("figures").replaceChildren(
+    tile("throughput", objective, amount(plan.objective), worth, line, { lineTone }),
+    tile("loss", "Lost to maintenance", amount(loss), worth, `of ${ofWorth(plan.ceiling)}`),
+    gain === null
+      ? tile("gain", "Gain over today’s plan", "–", null, "no planned starts", { tone: "absent" })
+      : tile("gain", "Gain over today’s plan", signed(gain), worth, `${counted(movedCount(), "job")} moved`, {
+          tone: direction(gain),
+        }),
+    headroomTile(plan),
+    plan.broken
+      ? tile("verdict", "Rules", amount(plan.broken), "broken", "listed on the right", { tone: "down" })
+      : tile("verdict", "Rules", "All kept", null, counted(plan.jobs.length, "job")),
+  );
+}

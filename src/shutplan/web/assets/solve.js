@@ -1,0 +1,89 @@
+// Starting a solve, watching its plan and its bound close in, and what it leaves.
+
+function startSolve(event) {
+  event.preventDefault();
+  const { seconds, moves, aim } = event.target.elements;
+  const max_moves = moves.value === "" ? null : moves.valueAsNumber;
+  act("solve", { seconds: Number(seconds.value), max_moves, aim: aim.value }).then(pollSoon);
+}
+
+function progressChart({ trace, seconds, limit }) {
+  const [width, height, left, top, bottom] = [288, 110, 50, 8, 18];
+  const [, objective, bound] = trace.at(-1);
+  // The first plans and bounds are so far off that they would flatten the rest.
+  const room = Math.max(bound - objective, (data.ceiling - objective) / 20) || 1;
+  const [low, high] = [objective - room, bound + room / 2];
+  const x = (time) => left + Math.min(time / limit, 1) * (width - left);
+  const y = (value) => top + clamp((high - value) / (high - low), 0, 1) * (height - top - bottom);
+  const line = (kind, column) => {
+    const known = trace.filter((point) => point[column] !== null);
+    const path = known.map(
+      (point, index) => `${index ? "H" : "M"}${x(point[0])}${index ? "V" : " "}${y(point[column])}`,
+    );
+    return svg("path", { class: kind, d: `${path.join("")}H${x(seconds)}` });
+  };
+  const text = (place, words) => svg("text", { class: "tick", ...place }, words);
+  return svg(
+    "svg",
+    { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "The best plan and the bound over time" },
+    svg("path", { class: "window", d: `M${left} ${top}V${height - bottom}H${width}` }),
+    text({ y: y(bound) + 4 }, "Bound"),
+    text({ y: Math.max(y(objective), y(bound) + 12) + 4 }, "Plan"),
+    text({ x: left, y: height - 4 }, "0 s"),
+    text({ x: width, y: height - 4, "text-anchor": "end" }, `${amount(limit)} s`),
+    line("bound-line", 2),
+    line("flow-line", 1),
+  );
+}
+
+function drawProgress() {
+  const solve = board.solve;
+  byId("solve").hidden = byId("solve-options").hidden = Boolean(solve);
+  byId("stop").hidden = !solve;
+  byId("stop").disabled = Boolean(solve?.stopping);
+  if (!solve) return byId("progress").replaceChildren();
+  const [, objective = null, bound = null] = solve.trace.at(-1) ?? [];
+  const known = objective !== null && bound !== null;
+  const ceiling = data.bound === null ? "" : `, and none can give more than ${ofWorth(data.bound)}`;
+  const words = known
+    ? `After ${Math.round(solve.seconds)} s the plan gives ${ofWorth(data.objective)}${ceiling}.`
+    : "Looking for a first plan. The first solve after installing compiles for a minute or so.";
+  byId("progress").replaceChildren(known ? progressChart(solve) : "", html("p", { class: "hint" }, words));
+}
+
+function outcomeParts() {
+  const { status, conflict, failure } = data.solved;
+  const list = (title, items) =>
+    items.length > 0 && [
+      html("h3", {}, title),
+      html(
+        "ul",
+        {},
+        items.map((item) => html("li", {}, sentence(item))),
+      ),
+    ];
+  const bad = (words) => html("p", { class: "down" }, words);
+  return [
+    failure && bad(`The solve failed: ${failure}. The board keeps the best plan that it had.`),
+    status === "unknown" &&
+      bad("No plan was found in that time. One may still exist: allow more time, or loosen a rule."),
+    conflict && [
+      bad(`There is no plan: ${conflict.message}.`),
+      list("What clashes", conflict.rules),
+      list("Any one of these would help", conflict.fixes),
+    ],
+    data.notes.map((note) => html("p", { class: "hint" }, note)),
+  ];
+}
+
+function drawOutcome() {
+  byId("outcome").replaceChildren(html("div", {}, board.solve ? [] : outcomeParts()));
+  byId("agreement").hidden = Boolean(board.solve || data.broken || (data.today !== null && !data.moved));
+  byId("trade").hidden = data.curve.length < 2;
+  if (byId("trade").hidden) return;
+  const chosen = data.curve.find(
+    ({ moves, gain }) => moves === data.moved && !less(gain, less(data.objective, data.today)),
+  );
+  const choose = ({ moves }) => act("point", { moves });
+  byId("curve").replaceChildren(curveChart(data.curve, { width: 288, height: 170, chosen, choose }));
+}

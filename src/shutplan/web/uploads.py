@@ -1,0 +1,82 @@
+"""The board's own copies of a planner's files. It never reads the originals again, and never writes them."""
+
+import hashlib
+import re
+import shutil
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from shutplan.formats.files import files_in, make_folder, read_bytes, write_atomically
+from shutplan.formats.read import files_to_read
+from shutplan.formats.tables.roles import role_by_name
+from shutplan.model.errors import InputError
+from shutplan.model.wording import listed
+from shutplan.web.state import BoardSource
+
+FILES = "files"
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"|?*\ud800-\udfff]')
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_LONGEST_NAME = 60  # letters, of up to four bytes each
+_TABLES = (".csv", ".tsv")
+_PROBLEMS = (".json", ".xlsx", ".xlsm", ".xls", ".ods")  # the likeliest to hold a network first
+
+Contents = Mapping[str, bytes]
+
+
+def plain_name(name: str) -> str:
+    """A file's name without anything that could lead out of a folder, on any system."""
+    plain = _UNSAFE.sub("_", re.split(r"[/\\]", name)[-1])[-_LONGEST_NAME:].strip(". ~") or "file"
+    return f"_{plain}" if _DEVICE.match(plain) else plain
+
+
+def contents_of(path: Path) -> dict[str, bytes]:
+    """A file, or the files that `read` would open in a folder."""
+    files = files_in(path)
+    chosen = [path] if files is None else files_to_read(files)
+    if not chosen:
+        raise InputError(f"{path}: the folder has no CSV tables and no single problem file; name the file")
+    return {file.name: read_bytes(file) for file in chosen}
+
+
+def keep(folder: Path, contents: Contents) -> str:
+    """Copy files into a folder named after what they hold. Returns the path to read, relative to `folder`."""
+    named = {plain_name(name): data for name, data in sorted(contents.items())}
+    digest = hashlib.sha256()
+    for name, data in named.items():
+        digest.update(name.encode() + b"\0" + hashlib.sha256(data).digest())
+    home = f"{FILES}/{digest.hexdigest()[:20]}"
+    make_folder(folder / home)
+    for name, data in named.items():
+        write_atomically(folder / home / name, data)
+    return home if len(named) > 1 else f"{home}/{next(iter(named))}"
+
+
+def sort_out(contents: Contents) -> tuple[Contents, Contents]:
+    """Files that were dropped together, as those of the problem and the one that lists its jobs, if any."""
+    roles = {name: role_by_name(Path(name).stem) for name in contents if name.lower().endswith(_TABLES)}
+    if "arcs" in roles.values():
+        others = [name for name in contents if name not in roles]
+        unknown = [name for name, role in roles.items() if role is None]
+        jobs = others or (unknown if len(unknown) == 1 and "jobs" not in roles.values() else [])
+    else:
+        jobs = sorted(contents, key=lambda name: _likeness_to_jobs(name, len(contents[name])))[1:]
+    if len(jobs) > 1:
+        raise InputError(f"of {listed(contents)}, only one can hold the network and one the jobs")
+    problem = {name: data for name, data in contents.items() if name not in jobs}
+    return problem, {name: contents[name] for name in jobs}
+
+
+def _likeness_to_jobs(name: str, size: int) -> tuple[bool, bool, int, int]:
+    stem, suffix = Path(name).stem.lower(), Path(name).suffix.lower()
+    kind = _PROBLEMS.index(suffix) if suffix in _PROBLEMS else len(_PROBLEMS)
+    return not re.search("network|problem", stem), bool(re.search("job|order|export|task", stem)), kind, size
+
+
+def sweep(folder: Path, sources: Iterable[BoardSource], gone: Iterable[BoardSource]) -> None:
+    """Remove the copies that only a deleted board had used."""
+
+    def homes(some: Iterable[BoardSource]) -> set[str]:
+        return {path.split("/")[1] for source in some for path in (source.problem, source.jobs) if path}
+
+    for home in homes(gone) - homes(sources):
+        shutil.rmtree(folder / FILES / home, ignore_errors=True)

@@ -1,0 +1,104 @@
+"""Plans written into a project tool's file, and files that are damaged."""
+
+import contextlib
+import random
+import re
+
+import pytest
+
+from shutplan.formats.hand_back.copy import write_back
+from shutplan.model.errors import InputError
+from tests.support.exports import (
+    activity,
+    follows,
+    msp,
+    p6_calendar,
+    read_beside,
+    relation,
+    standard,
+    tag,
+    task,
+    xer,
+)
+
+NIGHTS = {"clndr_id": 2, "clndr_name": "nights", "clndr_data": p6_calendar(hours=[("22:00", "06:00")])}
+HOLIDAY = tag(
+    "Exception", tag("TimePeriod", FromDate="2027-03-10T00:00:00", ToDate="2027-03-10T23:59:00"), Type=1
+)
+FILES = {
+    "p.xer": xer(
+        activity(1, "01 13:00", "03 12:00", task_name="café"),
+        activity(2, "04 22:00", "06 06:00", clndr_id=2, cstr_type="CS_MEOB", cstr_date="2027-04-20 17:00"),
+        activity(3, "08 17:00", "08 17:00", task_type="TT_FinMile"),
+        CALENDAR=[{"clndr_id": 1, "clndr_name": "days", "clndr_data": p6_calendar()}, NIGHTS],
+        TASKPRED=[relation(2, 1, "SS", 8), relation(3, 2)],
+    ),
+    "p.xml": msp(
+        task(1, "01 13:00", "03 12:00", Name="&lt;café&gt;"),
+        task(2, "05 08:00", "07 08:00", follows(1, 3, 4800), DurationFormat=8, ConstraintType=0),
+        task(3, "08 08:00", "08 08:00", follows(2), Duration="PT0H0M0S"),
+        calendars=standard(tag("Exceptions", HOLIDAY)),
+        more=tag("Assignments", tag("Assignment", tag("TimephasedData", Type=1), TaskUID=1, Start="")),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("period", ["1d", "1h", "8h"])
+def test_the_copy_reads_as_the_plan_and_holds_it_with_constraints(tmp_path, name, period):
+    problem, jobs, _ = read_beside(tmp_path, name, FILES[name], period)
+    rng, half = random.Random(0), problem.horizon // 2
+    for _ in range(8):
+        plan = {}
+        for job in problem.jobs:
+            works = problem.working(job.shift, 1, half) if job.shift else [True] * half
+            plan[job.id] = rng.choice([p for p in range(1, half) if works[p - 1] and p != job.planned_start])
+        write_back(tmp_path / name, problem, plan, copy := tmp_path / f"new{name}")
+        again = read_beside(tmp_path, f"again{name}", copy.read_bytes(), period)[1]
+        assert {key: (job.planned_start, job.earliest_start) for key, job in again.items()} == {
+            key: (start, start) for key, start in plan.items()
+        }
+        assert [(job.duration, job.after, job.extra) for job in again.values()] == [
+            (job.duration, job.after, job.extra) for job in jobs.values()
+        ]
+    assert b"TimephasedData" not in copy.read_bytes() and (tmp_path / name).read_bytes() == FILES[name]
+
+
+def test_only_the_lines_of_moved_jobs_and_their_successors_change(tmp_path):
+    problem, jobs, _ = read_beside(tmp_path, "p.xer", FILES["p.xer"])
+    plan = {name: job.planned_start for name, job in jobs.items()} | {"A1": 2}
+    write_back(tmp_path / "p.xer", problem, plan, tmp_path / "new.xer")
+    old, new = (set((tmp_path / name).read_bytes().split(b"\r\n")) for name in ("p.xer", "new.xer"))
+    first, second = sorted(new - old)
+    assert b"2027-03-02 13:00\t2027-03-04 12:00\tCS_MSOA\t2027-03-02 13:00" in first and b"caf\xe9" in first
+    assert b"CS_MEOB\t2027-04-20 17:00\tCS_MSOA\t2027-03-04 22:00" in second
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_damage_gives_a_problem_or_an_input_error(tmp_path, name):
+    rng, pieces = random.Random(1), re.split(rb"([\t<>|()\n])", FILES[name])
+    odd = [
+        b"",
+        b"0",
+        b"-1",
+        b"7",
+        b"1e400",
+        b"nan",
+        b"9" * 30,
+        b"\xff",
+        b"24:00",
+        b"1900-01-01",
+        b"2199-12-31 23:59",
+    ]
+    values = [place for place, piece in enumerate(pieces) if re.match(rb"\d|[A-Z]{2}_|PT", piece)]
+    read = 0
+    for _ in range(100):
+        damaged = list(pieces)
+        for _ in range(rng.randint(1, 3)):
+            place = rng.choice(values) if rng.random() < 0.8 else rng.randrange(len(pieces))
+            damaged[place] = rng.choice([*odd, pieces[rng.choice(values)], rng.choice(pieces)])
+        with contextlib.suppress(InputError):
+            problem = read_beside(tmp_path, name, b"".join(damaged))[0]
+            read += 1
+            write_back(tmp_path / name, problem, {job.id: 9 for job in problem.jobs}, tmp_path / f"new{name}")
+    assert 10 < read < 100
