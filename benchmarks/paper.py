@@ -18,11 +18,11 @@ import time
 from pathlib import Path
 
 import shutplan
-from shutplan import methods
-from shutplan.flow.instance import lower
 from shutplan.generate import networks
-from shutplan.structured.choice import structured_choice
-from shutplan.structured.sp_problem import Leaf, sp_problem
+from shutplan.lowering.instance import lower
+from shutplan.methods import registry
+from shutplan.methods.choice import structured_choice
+from shutplan.methods.paper.sp_problem import Leaf, sp_problem
 
 
 def whole_command(problem, method):
@@ -136,7 +136,7 @@ def choice(arguments):
     for generate, periods, arcs in sizes:
         problem = tight(generate, arcs, periods)
         cells = [f"{generate.__name__:16}{arcs:4}{periods:3}  {structured_choice(lower(problem)) or '-':16}"]
-        general = "blocks" if methods.load("columns").why_not(lower(problem)) else "columns"
+        general = "blocks" if registry.load("columns").why_not(lower(problem)) else "columns"
         for method in ("series-parallel", general):
             began = time.process_time() + children_cpu()
             result = shutplan.solve(problem, method=method, work_limit=arguments.work, threads=1)

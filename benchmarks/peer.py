@@ -1,6 +1,6 @@
 """What a user would write instead: the plain integer program on one solver. Prints one JSON object.
 
-    python -m benchmarks.peer highs|scip|cp-sat NETWORK JOBS SECONDS
+    python -m benchmarks.peer highs|scip|cp-sat SECONDS PROBLEM [JOBS]
 
 One solver a process, since OR-Tools and highspy can clash. Each may stop within one unit, as shutplan does.
 """
@@ -35,7 +35,7 @@ def highs(program, seconds, run):
 
 
 def scip(program, seconds, run):
-    from shutplan.exact.scip import Scip
+    from shutplan.methods.mip.scip import Scip
 
     run.time_limit = run.clock.seconds() + seconds()
     with Scip(run) as solver:
@@ -69,15 +69,15 @@ def cp_sat(program, seconds, run):
 SOLVERS = {"highs": highs, "scip": scip, "cp-sat": cp_sat}
 
 
-def main(name, network, jobs, limit):
+def main(name, limit, problem, jobs=None):
     from benchmarks.instances import HORIZON
     from shutplan import read
-    from shutplan.exact.mip import formulate
-    from shutplan.flow.instance import lower
-    from shutplan.flow.run import Run
+    from shutplan.lowering.instance import lower
+    from shutplan.methods.mip.formulation import formulate
+    from shutplan.methods.run import Run
 
-    run = Run(lower(read(network, jobs=jobs, horizon=HORIZON)))
-    formulation, unit = formulate(run.instance), run.instance.network.scale.unit
+    run = Run(lower(read(problem, jobs=jobs, horizon=jobs and HORIZON)))
+    formulation, unit = formulate(run.instance), run.instance.network.worth_unit
     solution, bound = SOLVERS[name](
         formulation.program, lambda: max(0.01, STARTED + float(limit) - time.monotonic()), run
     )
@@ -85,7 +85,9 @@ def main(name, network, jobs, limit):
     value = None if solution is None else run.offer(formulation.decode(solution))
     bound = min(run.bound, math.floor(bound + 1e-3)) if math.isfinite(bound) else run.bound
     print(
-        json.dumps({"throughput": None if value is None else int(value * unit), "bound": int(bound * unit)})
+        json.dumps(
+            {"objective": None if value is None else float(value * unit), "bound": float(bound * unit)}
+        )
     )
 
 

@@ -1,96 +1,123 @@
-"""shutplan beside the plain integer program on HiGHS, SCIP and CP-SAT, with equal time and cores.
+"""shutplan beside other solvers or an earlier release, in turn, with equal time and cores.
 
-    python -m benchmarks.side_by_side DATA side_by_side.csv --time-limit 60
+    python -m benchmarks.side_by_side out.csv --public DATA '*/3' --beside highs scip cp-sat
+    python -m benchmarks.side_by_side out.csv SITE.json ... --beside earlier --earlier CHECKOUT
+    python -m benchmarks.side_by_side out.csv POWER.json ... --beside pypsa --time-limit 6 --peer-limit 60
 
-Each run is a whole command in a process of its own, and adds a row to the file; a stopped run resumes.
-CP-SAT needs the `bench` extra.
+The first three get the plain integer program. Each run is a whole command in a process of its own, and adds a
+row to the file; a stopped run resumes.
 """
 
 import argparse
+import contextlib
 import csv
 import json
+import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
+
+import psutil
 
 from benchmarks.instances import cases, warm_up
 from benchmarks.peer import SOLVERS
 from shutplan.studies.batch import Case
 
-FIELDS = ("instance", "solver", "limit", "throughput", "bound", "seconds")
+FIELDS = ("instance", "solver", "limit", "objective", "bound", "seconds", "megabytes")
 _PATIENCE = 30  # seconds past the limit, after which a solver counts as having no answer
 
 
-def measure(case: Case, solver: str, limit: int) -> dict[str, object]:
-    command = ["benchmarks.peer", solver, case.problem, case.jobs, limit]
-    if solver == "shutplan":
-        command = [solver, "solve", case.problem, "--jobs", case.jobs, "--horizon", case.horizon]
-        command += ["--time-limit", limit, "--json"]
-    began = time.perf_counter()
-    try:
-        output = subprocess.check_output(
-            [sys.executable, "-m", *map(str, command)], stderr=subprocess.DEVNULL, timeout=limit + _PATIENCE
-        )
-    except subprocess.TimeoutExpired:
-        output = b"{}"
-    answer, seconds = json.loads(output), round(time.perf_counter() - began, 2)
-    values = (case.name, solver, limit, answer.get("throughput"), answer.get("bound"), seconds)
+def command_for(case: Case, solver: str, limit: float, given: argparse.Namespace) -> list[object]:
+    files = [case.problem, *([case.jobs] if case.jobs else [])]
+    if solver in SOLVERS:
+        return [sys.executable, "-m", "benchmarks.peer", solver, limit, *files]
+    if solver == "pypsa":
+        return [given.pypsa_python, Path(__file__).with_name("pypsa_peer.py"), limit, case.problem]
+    public = ["--jobs", case.jobs, "--horizon", case.horizon] if case.jobs else []
+    return [sys.executable, "-m", "shutplan", "solve", case.problem, *public, "--time-limit", limit, "--json"]
+
+
+def measure(case: Case, solver: str, limit: float, given: argparse.Namespace) -> dict[str, object]:
+    environment = os.environ | ({"PYTHONPATH": str(given.earlier / "src")} if solver == "earlier" else {})
+    began, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile() as output:
+        command = list(map(str, command_for(case, solver, limit, given)))
+        process = psutil.Popen(command, stdout=output, stderr=subprocess.DEVNULL, env=environment)
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))
+                process.wait(0.1)
+            if time.perf_counter() - began > limit + _PATIENCE:
+                process.kill()
+        seconds = round(time.perf_counter() - began, 2)
+        output.seek(0)
+        text = output.read().decode()
+    answer = json.loads(text[text.index("{") :]) if "{" in text else {}
+    objective = answer.get("objective", answer.get("throughput"))
+    values = (case.name, solver, limit, objective, answer.get("bound"), seconds, peak >> 20)
     return dict(zip(FIELDS, values, strict=True))
 
 
 def proved(row: dict[str, str]) -> bool:
-    return bool(row["throughput"]) and row["throughput"] == row["bound"]
+    return bool(row["objective"]) and row["objective"] == row["bound"]
 
 
 def cell(row: dict[str, str]) -> str:
     if proved(row):
-        return f"**{int(row['bound']):,}** in {float(row['seconds']):.1f} s"
-    return " / ".join(f"{int(row[key]):,}" if row[key] else "none" for key in ("throughput", "bound"))
+        return f"**{float(row['bound']):,.12g}** in {float(row['seconds']):.1f} s"
+    return " / ".join(f"{float(row[key]):,.12g}" if row[key] else "none" for key in ("objective", "bound"))
 
 
 def lead(ours: dict[str, str], *others: dict[str, str]) -> str:
     """How many times sooner the proof came or, if no other solver has one, the lead in plan and in bound."""
     if times := [float(row["seconds"]) for row in others if proved(row)]:
-        return (
-            f"{min(times) / float(ours['seconds']):.1f}\N{MULTIPLICATION SIGN}"
-            if proved(ours)
-            else "no proof"
-        )
+        sooner = min(times) / float(ours["seconds"])
+        return f"{sooner:.1f}\N{MULTIPLICATION SIGN}" if proved(ours) else "no proof"
     leads = []
-    for key, sign in (("throughput", 1), ("bound", -1)):
-        theirs = [sign * int(row[key]) for row in others if row[key]]
-        leads.append(f"{sign * int(ours[key]) - max(theirs):+,}" if theirs and ours[key] else "none")
+    for key, sign in (("objective", 1), ("bound", -1)):
+        theirs = [sign * float(row[key]) for row in others if row[key]]
+        leads.append(f"{sign * float(ours[key]) - max(theirs):+,.12g}" if theirs and ours[key] else "none")
     return " / ".join(leads)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("data", type=Path)
     parser.add_argument("results", type=Path)
+    parser.add_argument("problems", type=Path, nargs="*")
     parser.add_argument(
-        "patterns", nargs="*", default=["*/3"], help="by default list 3, which was not tuned on"
+        "--public", nargs="+", metavar="DATA PATTERN", help="the public benchmark's instances"
     )
-    parser.add_argument("--time-limit", type=int, default=60)
+    parser.add_argument("--beside", nargs="*", choices=[*SOLVERS, "pypsa", "earlier"], default=[])
+    parser.add_argument("--earlier", type=Path, help="a checkout of shutplan that has been run once")
+    parser.add_argument("--pypsa-python", default=sys.executable)
+    parser.add_argument("--time-limit", type=float, default=60)
+    parser.add_argument("--peer-limit", type=float, help="by default the same")
     given = parser.parse_args()
-    chosen, solvers = cases(given.data, given.patterns), ["shutplan", *SOLVERS]
+    chosen = [Case(path.stem, path) for path in given.problems]
+    chosen += cases(Path(given.public[0]), given.public[1:] or ["*"]) if given.public else []
+    limits = {"shutplan": given.time_limit} | dict.fromkeys(
+        given.beside, given.peer_limit or given.time_limit
+    )
     warm_up()
     with given.results.open("a+", newline="", buffering=1) as stream:
         writer = csv.DictWriter(stream, FIELDS, lineterminator="\n")
         if stream.tell() == 0:
             writer.writeheader()
 
-        def finished() -> dict[tuple[str, str], dict[str, str]]:
+        def finished() -> dict[tuple[str, str, float], dict[str, str]]:
             stream.seek(0)
-            rows = (row for row in csv.DictReader(stream) if int(row["limit"]) == given.time_limit)
-            return {(row["instance"], row["solver"]): row for row in rows}
+            return {
+                (row["instance"], row["solver"], float(row["limit"])): row for row in csv.DictReader(stream)
+            }
 
-        print(f"| Instance | {' | '.join(solvers)} | Lead |\n|---|{'--:|' * (len(solvers) + 1)}")
+        print(f"| Instance | {' | '.join(limits)} | Lead |\n|---|{'--:|' * (len(limits) + 1)}")
         for case in chosen:
-            for solver in solvers:
-                if (case.name, solver) not in finished():
-                    writer.writerow(measure(case, solver, given.time_limit))
-            rows = [finished()[case.name, solver] for solver in solvers]
+            for solver, limit in limits.items():
+                if (case.name, solver, limit) not in finished():
+                    writer.writerow(measure(case, solver, limit, given))
+            rows = [finished()[case.name, solver, limit] for solver, limit in limits.items()]
             print(f"| {case.name} | {' | '.join(map(cell, rows))} | {lead(*rows)} |", flush=True)
 
 
