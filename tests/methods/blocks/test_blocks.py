@@ -19,7 +19,8 @@ def run_method(name, problem, max_moves=None, **limits):
     elif not instance.tasks:
         run.offer(instance.earliest)
     else:
-        registry.load(name).solve(run)
+        with run.clock:  # so that compiling does not count against the limit
+            registry.load(name).solve(run)
     return run
 
 
