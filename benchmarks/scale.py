@@ -1,6 +1,7 @@
 """Time and memory on large problems.
 
 python -m benchmarks.scale growth results.jsonl           # to a 1% gap, at one and ten times the horizon
+python -m benchmarks.scale stock results.jsonl            # the same on a site with stockyards, to 2%
 python -m benchmarks.scale hourly results.jsonl           # an hourly year with 20,000 jobs, 120 s
 python -m benchmarks.scale rules results.jsonl            # crews with little or no idle time, 10 s
 """
@@ -13,6 +14,7 @@ import shutplan
 from benchmarks.instances import warm_up
 from benchmarks.made_up import hourly_year, packed_crews
 from shutplan.generate.benchmark import NETWORKS, benchmark
+from shutplan.generate.sites import site
 
 
 def growth():
@@ -20,6 +22,12 @@ def growth():
         for horizon in (1000, 10_000):
             problem = benchmark(*NETWORKS[network], horizon, windows="wide")
             yield f"network {network}, horizon {horizon}", problem, {"gap": 0.01, "time_limit": 300}
+
+
+def stock():
+    for years in (1, 10):
+        problem = site(100 * years, 365 * years, 14, stock=4)
+        yield f"stock, horizon {problem.horizon}", problem, {"gap": 0.02, "time_limit": 300}
 
 
 def hourly():
@@ -39,7 +47,7 @@ def show(result):
 
 
 def main():
-    parts = {part.__name__: part for part in (growth, hourly, rules)}
+    parts = {part.__name__: part for part in (growth, stock, hourly, rules)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("part", choices=parts)
     parser.add_argument("results", type=Path)
