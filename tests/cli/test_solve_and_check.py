@@ -68,6 +68,15 @@ def test_a_written_plan_can_be_checked_and_resumed_after_a_change(cli, saved, na
     assert cli("check", changed, name).exit_code == 0
 
 
+def test_check_counts_the_moves_of_a_point_on_the_curve(cli, saved, tmp_path):
+    point = json.loads(cli("solve", saved(TODAY), "--trade-offs", "--json").stdout)["trade_offs"][-1]
+    (tmp_path / "point.json").write_text(json.dumps(point))
+    assert point["moves"] == 1
+    assert len(json.loads(cli("check", "problem.json", "point.json", "--json").stdout)["moved"]) == 1
+    limited = cli("check", "problem.json", "point.json", "--max-moves", 0).stdout
+    assert ("max_moves is 0, but the plan moves 1:" in limited, "1 of 2 jobs" in limited) == (True, True)
+
+
 def test_check_lists_every_broken_rule_and_exits_1(cli, saved, tmp_path):
     (tmp_path / "plan.json").write_text('{"x": 3, "y": 3}')
     done = cli("check", saved(TODAY), "plan.json", "--max-jobs", 1, "--report", "plan.html")

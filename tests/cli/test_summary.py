@@ -82,15 +82,18 @@ def test_now_holds_in_every_command(run, cli):
 def test_the_gap_is_set_against_the_loss(capsys):
     summary.print_verdict(parallel(1), Result("feasible", 960, 970, "blocks", 1, no_maintenance=1000))
     assert "1.03%; a better plan could avoid at most 25.00% of this plan's loss" in capsys.readouterr().out
+    summary.print_verdict(parallel(1), Result("feasible", 970, 980, "blocks", 1, no_maintenance=1000))
+    assert "at most 33.34% of" in capsys.readouterr().out
 
 
 def test_a_long_curve_is_thinned_and_keeps_the_point_that_it_names(capsys):
     points = tuple(TradeOff(moves, 1000 - (50 - moves) ** 2, {}) for moves in range(51))
     summary.print_trade_offs(Result("feasible", 1000, 1000, "blocks", 1, trade_offs=points))
     lines = capsys.readouterr().out.splitlines()
-    assert [line.split()[:3] for line in (lines[2], lines[-4])] == [["0", "0", "0%"], ["50", "2,500", "100%"]]
+    assert [line.split()[:3] for line in (lines[2], lines[-5])] == [["0", "0", "0%"], ["50", "2,500", "100%"]]
     assert ["25", "1,875", "75%"] in [line.split()[:3] for line in lines]
-    assert (len(lines) < 20, lines[-2].startswith("25 moves give 75% of the gain.")) == (True, True)
+    assert (len(lines) < 20, lines[-2]) == (True, "--json has all 51 points, each with its plan.")
+    assert lines[-3] == "25 moves give 75% of the gain. For such a plan, add --max-moves 25."
 
 
 def test_inspect_shows_prices_stores_and_shifts(run):

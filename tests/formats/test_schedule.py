@@ -129,3 +129,8 @@ def test_bad_output_paths_are_found_beforehand(tmp_path):
             ensure_schedule_path(tmp_path / name)
     ensure_schedule_path(tmp_path / "a.csv")
     assert [path.name for path in tmp_path.iterdir()] == ["folder.csv"]
+
+
+def test_bare_starts_are_refused_by_name(tmp_path):
+    with pytest.raises(InputError, match="takes the Result of a solve, not a dict"):
+        write_schedule(PROBLEM, {}, tmp_path / "plan.csv")

@@ -23,7 +23,7 @@ def test_the_planned_starts_of_a_site_keep_every_rule(seed):
 def test_a_seed_gives_one_site_and_plain_ones_are_version_1():
     assert site(seed=1) == site(seed=1) != site(seed=2)
     assert to_dict(site())["version"] == 1
-    with pytest.raises(InputError, match="shares"):
+    with pytest.raises(InputError, match="links must be from 0 to 1, not 2"):
         site(links=2)
 
 

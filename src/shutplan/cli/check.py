@@ -44,7 +44,7 @@ def command(
         for note in checked.notes:
             console.note(note)
         if as_json:
-            _print_json(problem, checked)
+            _print_json(problem, starts, checked)
         else:
             _print_text(problem, starts, checked)
 
@@ -56,15 +56,18 @@ def command(
         raise typer.Exit(1)
 
 
-def _print_json(problem: "Problem", checked: "Check") -> None:
+def _print_json(problem: "Problem", starts: Mapping[str, int | None], checked: "Check") -> None:
     from shutplan.formats.result import plain
+    from shutplan.verify.plans import moved_jobs
 
-    console.print_json({"feasible": checked.feasible, **plain(checked), "unit": problem.unit})
+    moved = list(moved_jobs(problem, starts))
+    console.print_json({"feasible": checked.feasible, **plain(checked), "moved": moved, "unit": problem.unit})
 
 
 def _print_text(problem: "Problem", starts: Mapping[str, int | None], checked: "Check") -> None:
     from shutplan.cli.summary import print_left_out
     from shutplan.cli.worth import worth_rows
+    from shutplan.verify.plans import moved_jobs
 
     count = len(checked.violations)
     broken = "breaks 1 rule:" if count == 1 else f"breaks {count:,} rules:"
@@ -73,4 +76,9 @@ def _print_text(problem: "Problem", starts: Mapping[str, int | None], checked: "
         console.say(f"  - {violation.message}")
     console.say()
     print_left_out(problem, starts)
-    console.table((), worth_rows(problem, checked))
+    rows = worth_rows(problem, checked)
+    if any(job.planned_start is not None for job in problem.jobs):
+        rows.append(
+            ("Moved", f"{len(moved_jobs(problem, starts)):,} of {len(problem.expanded().jobs):,} jobs")
+        )
+    console.table((), rows)

@@ -48,10 +48,14 @@ def site(
     jobs: Annotated[int, typer.Option(metavar="N", help="The number of jobs.")] = 100,
     horizon: Periods = 365,
     window: Annotated[
-        str, typer.Option(metavar="DAYS", help="How far a job may move either way, or anywhere.")
+        str, typer.Option(metavar="DAYS", help="How far a job may move either way, or the word 'anywhere'.")
     ] = "7",
-    shifts: Annotated[float, typer.Option(metavar="SHARE", help="Of jobs done on weekdays only.")] = 0,
-    links: Annotated[float, typer.Option(metavar="SHARE", help="Of jobs tied to an earlier one.")] = 0,
+    shifts: Annotated[
+        float, typer.Option(metavar="SHARE", help="Of jobs, 0 to 1, done on weekdays only.")
+    ] = 0,
+    links: Annotated[
+        float, typer.Option(metavar="SHARE", help="Of jobs, 0 to 1, tied to an earlier one.")
+    ] = 0,
     stock: Annotated[float, typer.Option(metavar="DAYS", help="Of flow that the yards can hold.")] = 0,
     seed: options.Seed = 0,
     out: Out = None,

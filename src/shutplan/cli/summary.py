@@ -1,5 +1,6 @@
 """A result as text for people."""
 
+import math
 from collections.abc import Mapping
 
 from shutplan.cli import console
@@ -98,7 +99,8 @@ def print_trade_offs(result: Result) -> None:
     if enough is not None:
         moves = points[enough].moves
         few = "1 move gives" if moves == 1 else f"{moves:,} moves give"
-        console.say(f"{few} {_share(shares[enough])} of the gain. --json has the plan of each point.")
+        console.say(f"{few} {_share(shares[enough])} of the gain. For such a plan, add --max-moves {moves}.")
+        console.say(f"--json has all {len(points)} points, each with its plan.")
         console.say()
 
 
@@ -149,7 +151,8 @@ def _loss_gap(share: float | None) -> str:
         return ""
     if share >= 1:
         return "; the bound does not rule out avoiding all of this plan's loss"
-    return f"; a better plan could avoid at most {console.percent(share)} of this plan's loss"
+    rounded_up = math.ceil(share * 1e4 - 1e-9) / 1e4 or 1e-4
+    return f"; a better plan could avoid at most {console.percent(rounded_up)} of this plan's loss"
 
 
 def _status(problem: Problem, result: Result) -> str:

@@ -42,6 +42,11 @@ def _suffix(path: FilePath) -> str:
 def write_schedule(problem: Problem, result: Result, path: FilePath) -> None:
     """Write a result as .json, .csv (the plan alone), .xlsx or .ods (with flows and a summary), or .ics."""
     suffix = _suffix(path)
+    if not isinstance(result, Result):
+        raise InputError(
+            f"{path}: write_schedule takes the Result of a solve, not a {type(result).__name__}; "
+            "write_changes and write_back take any plan"
+        )
     if suffix == ".json":
         data = dump(result_to_dict(problem, result))
     elif suffix == ".ics":

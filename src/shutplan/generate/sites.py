@@ -36,8 +36,13 @@ def site(
     on weekdays only, `links` the share tied to an earlier job, and `stock` the days of flow in the yards.
     """
     require_at_least(jobs=(jobs, 0), horizon=(horizon, 21), window=(window or 0, 0))
-    if not (0 <= shifts <= 1 and 0 <= links <= 1 and 0 <= stock <= horizon):
-        raise InputError("shifts and links must be shares from 0 to 1, and stock from 0 to the horizon")
+    ranges = {"shifts": (shifts, 1), "links": (links, 1), "stock": (stock, horizon)}
+    if faults := [
+        f"{name} must be from 0 to {most}, not {value:g}"
+        for name, (value, most) in ranges.items()
+        if not 0 <= value <= most
+    ]:
+        raise InputError(*faults)
     rng = random.Random(seed)
     rail, plant = _network(rng)
     size = round(stock * _FLOW / 2)

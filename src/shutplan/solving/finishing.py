@@ -80,8 +80,12 @@ class Finishing:
         return found[0]
 
     def _is_better(self, one: Ints, other: Ints) -> bool:
+        """Whether a plan is worth more than another, or as much with fewer moves."""
         first, second = self._awaited(lambda: [valued(self._run.instance, plan) for plan in (one, other)])
-        return first is not None and second is not None and first.value > second.value
+        if first is None or second is None:
+            return False
+        moves = with_homes(self._run.instance, self._attempt.start).moves
+        return (first.value, -moves(one)) > (second.value, -moves(other))
 
     def _find_any_plan(self) -> None:
         """Any plan is better than none, and loose rules give one up at once."""
@@ -110,7 +114,7 @@ class Finishing:
         if (
             not ends[-1]
             or not instance.moves(plan)
-            or attempt.method in OF_THE_PAPER
+            or attempt.settings.method in OF_THE_PAPER
             or instance.network.rounded
         ):
             return plan, ends[-1]
@@ -124,14 +128,19 @@ class Finishing:
         return self._searched(instance, search, SPARING_SHARE, kept, plan), True
 
     def _curve(self, plan: Ints) -> list[Ints]:
-        def search(run: Run) -> list[Ints]:
-            from shutplan.methods.anneal.curve import trade_off_curve
+        from shutplan.methods.anneal.curve import CUT_SHORT, trade_off_curve
 
-            return [point.starts for point in trade_off_curve(run, plan)]
+        def search(run: Run) -> tuple[list[Ints], list[str]]:
+            return [point.starts for point in trade_off_curve(run, plan)], run.notes
 
         # Half as many checks as the curve has points: the judge takes the rest of the overtime.
         judging = 12 * self._attempt.check_seconds
-        return self._searched(self._run.instance, search, CURVE_SHARE, judging, [])
+        instance = self._run.instance
+        untraced: tuple[list[Ints], list[str]] = [], [CUT_SHORT] if instance.moves(plan) else []
+        curve, notes = self._searched(instance, search, CURVE_SHARE, judging, untraced)
+        for note in notes:
+            self._run.note(note)
+        return curve
 
     def _searched(
         self, instance: Instance, search: Callable[[Run], Found], share: float, kept: float, otherwise: Found

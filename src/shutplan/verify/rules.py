@@ -41,7 +41,8 @@ def findings(problem: Problem, timing: PlanTimes, starts: Starts, max_moves: int
         yield from together_findings(problem, {name: placed[name] for name in group if name in placed})
     yield from overloads(problem, timing, placed)
     if max_moves is not None and len(moved := moved_jobs(problem, starts)) > max_moves:
-        yield Violation("max_moves", f"the plan moves {listed(moved)}, but max_moves is {max_moves}", moved)
+        message = f"max_moves is {max_moves}, but the plan moves {len(moved):,}: {listed(moved)}"
+        yield Violation("max_moves", message, moved)
 
 
 def _absent(problem: Problem, starts: Starts) -> Iterator[Violation]:

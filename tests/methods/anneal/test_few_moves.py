@@ -6,14 +6,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import shutplan
+from shutplan.generate.sites import site
 from shutplan.lowering.instance import lower
 from shutplan.lowering.placements import ABSENT
+from shutplan.methods.anneal import curve as curves
 from shutplan.methods.anneal import method
-from shutplan.methods.anneal.curve import trade_off_curve
+from shutplan.methods.anneal.curve import CUT_SHORT, trade_off_curve
 from shutplan.methods.anneal.sparing import fewest_moves
 from shutplan.methods.graft import valued
 from shutplan.methods.run import Run
 from shutplan.model.problem import Arc, Job, Problem
+from shutplan.runtime.clock import Clock
 from tests.support import oracle
 from tests.support.mixed_problems import long_mixed_problem, mixed_problem
 from tests.support.random_problems import long_problem, small_problem
@@ -98,3 +102,35 @@ def test_long_plans_stay_valid_and_a_work_limit_repeats(features):
         assert lower_plan.value < plan.value
         assert instance.moves(lower_plan.starts) < instance.moves(plan.starts)
     assert all(oracle.keeps_rules(problem, instance.job_starts(plan.starts)) for plan in curve)
+
+
+def test_a_curve_keeps_its_points_when_tracing_ends_late(monkeypatch):
+    run = Run(lower(site(30, 60, 14)), work_limit=0.1)
+    method.solve(run)
+    clock, now, trace = Clock(), [0.0], curves._Tracer.trace
+
+    def late(tracer):
+        trace(tracer)
+        now[0] = 11.0
+
+    monkeypatch.setattr(clock, "seconds", lambda: now[0])
+    monkeypatch.setattr(curves._Tracer, "trace", late)
+    tracing = Run(run.instance, clock, time_limit=10, work_limit=1)
+    assert len(trade_off_curve(tracing, run.best)) > 5
+    assert tracing.notes == []
+
+
+def test_a_curve_that_is_cut_short_says_so():
+    result = shutplan.solve(site(60, 120, 30), work_limit=0.02, threads=1, trade_offs=True)
+    assert result.moved
+    assert CUT_SHORT in result.notes
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "all-at-once", "trade_offs": True}])
+def test_a_problem_of_the_paper_moves_few_jobs_too(options):
+    arcs = tuple(Arc(f"a{place}", f"n{place}", f"n{place + 1}", 10) for place in range(5))
+    jobs = tuple(
+        Job(arc.id, (arc.id,), planned_start=start) for arc, start in zip(arcs, (1, 9, 5, 5, 5), strict=True)
+    )
+    result = shutplan.solve(Problem(10, ("n0",), ("n5",), arcs, jobs), **options)
+    assert (result.method, result.objective, result.moved) == ("all-at-once", 90, ("a0", "a1"))

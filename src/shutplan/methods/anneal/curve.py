@@ -18,23 +18,35 @@ from shutplan.methods.graft import Plan, valued
 from shutplan.methods.run import Run
 from shutplan.runtime.compiled import Ints
 
+CUT_SHORT = "The curve of gain against moves was cut short, so few moves may gain more than it shows."
+
 
 def trade_off_curve(run: Run, starts: Ints) -> list[Plan]:
-    """Checked plans in which both the moves and the value rise, up to one as good as a valid plan."""
+    """Checked plans in which both the moves and the value rise, up to one as good as a valid plan.
+
+    The run gets a note if its limits came before each price was tried or each point checked.
+    """
     began = run.clock.seconds()
     given = valued(run.instance, starts)
     assert given is not None, "the plan to start from breaks a rule"
-    if not run.instance.moves(starts) or run.should_stop():
+    if not run.instance.moves(starts):
+        return [given]
+    if run.should_stop():
+        run.note(CUT_SHORT)
         return [given]
     checking = (run.clock.seconds() - began) * (tuning.CURVE_POINTS + len(tuning.CURVE_SHARES))
     frontier = _Frontier(run.instance.moves(starts), given)
-    spare = min(checking, run.seconds_left() / 2)
-    run.in_parallel(lambda worker: _Tracer(run, worker, frontier, spare).trace())
+    deadline = run.time_limit
+    run.time_limit -= min(checking, run.seconds_left() / 2)
+    run.in_parallel(lambda worker: _Tracer(run, worker, frontier).trace())
+    deadline = max(deadline, run.clock.seconds() + tuning.CURVE_LEAST_CHECKING)
     plans: list[Plan] = []
     points = frontier.shown()
     for point in [points[0], points[-1], *points[1:-1]][: len(points)]:
-        if len(plans) < 2 or run.seconds_left() > 0:
+        if len(plans) < 2 or run.clock.seconds() < deadline:
             plans += filter(None, [valued(run.instance, point)])
+    if len(plans) < len(points) or len(frontier.climbed) < tuning.CURVE_RUNGS:
+        run.note(CUT_SHORT)
     if all(plan.value < given.value for plan in plans):
         plans.append(given)
     return sorted(plans, key=lambda plan: plan.value)
@@ -47,6 +59,7 @@ class _Frontier:
         self.given, self.most, self.lock = given, moves, threading.Lock()
         self.moves, self.values, self.plans = [moves], [given.value], [given.starts]
         self.in_vain = 0
+        self.climbed: set[int] = set()  # the rungs of the ladder of prices that have covered the horizon
 
     def record(self, moves: int, value: int, starts: Ints) -> None:
         with self.lock:
@@ -85,10 +98,10 @@ class _Frontier:
 
 
 class _Tracer:
-    """One thread's work on the frontier. It leaves `spare` seconds for checking."""
+    """One thread's work on the frontier."""
 
-    def __init__(self, run: Run, worker: int, frontier: _Frontier, spare: float) -> None:
-        self._run, self._worker, self._frontier, self._spare = run, worker, frontier, spare
+    def __init__(self, run: Run, worker: int, frontier: _Frontier) -> None:
+        self._run, self._worker, self._frontier = run, worker, frontier
         self._cooler = Cooler(run, worker, frontier.given.starts, counts_moves=True)
         self._horizon, self._most_moved = (
             run.instance.horizon,
@@ -103,9 +116,14 @@ class _Tracer:
         top = tuning.CURVE_TOP_PRICE * (gain / moves if moves else cooler.loss)
         prices = [top / 2**rung for rung in range(tuning.CURVE_RUNGS)]
         # One thread works down from the given plan, and the next up from the planned starts.
-        for price in prices if self._worker % 2 else prices[::-1]:
-            self._climb(price, first=price in (prices[0], prices[-1]))
-        while frontier.in_vain < tuning.CURVE_PATIENCE * len(frontier.marks()) and not self._is_over():
+        for rung in range(len(prices))[:: 1 if self._worker % 2 else -1]:
+            self._climb(prices[rung], first=rung in (0, len(prices) - 1))
+            if self._run.should_stop():
+                return
+            frontier.climbed.add(rung)
+        while (
+            frontier.in_vain < tuning.CURVE_PATIENCE * len(frontier.marks()) and not self._run.should_stop()
+        ):
             frontier.in_vain += 1
             centre, half = int(random.integers(self._horizon)), int(cooler.reach * random.uniform(0.3, 1)) + 1
             price, limit = top / 2 ** random.uniform(0, tuning.CURVE_RUNGS - 1), None
@@ -132,7 +150,7 @@ class _Tracer:
         if first or cooler.value(0, self._horizon) is None:
             cooler.adopt(self._frontier.at_price(price))
         for begin in range(0, self._horizon, length):
-            if not self._is_over():
+            if not self._run.should_stop():
                 self._anneal(begin, begin + length, price, tuning.CURVE_ROUNDS[0], tuning.CURVE_HEATS[0])
 
     def _anneal(
@@ -154,6 +172,3 @@ class _Tracer:
                 best, most = table.starts.copy(), value - price * moves
         table.rules.tally[MOST_MOVED] = self._most_moved
         cooler.adopt(best)
-
-    def _is_over(self) -> bool:
-        return self._run.should_stop() or self._run.seconds_left() <= self._spare

@@ -63,6 +63,7 @@ CURVE_SHARES = (0.5, 0.8, 0.9)  # of the gain; people ask how many moves these t
 CURVE_HEATS = (0.1, 1.0)
 CAPPED_SHARE = 0.3  # of attempts fix the number of moves, for points that no price makes best
 CURVE_ROUNDS = (16, 160)
+CURVE_LEAST_CHECKING = 0.1  # seconds for its points, even if tracing ended late: it is nothing without them
 CURVE_PATIENCE = 12  # attempts in vain for each point
 
 # Memory
