@@ -14,6 +14,7 @@ from shutplan.methods.blocks.precompile import compiling_ahead
 from shutplan.methods.blocks.tuning import MOST_REACH, UNWIELDY_COLUMNS, WEIGHTS_SIZE
 from shutplan.methods.blocks.unsplit import work_unsplit
 from shutplan.methods.first_plan import find_first_plan
+from shutplan.methods.lone import bound as lone
 from shutplan.methods.run import Run
 
 FEATURES = EVERY_FEATURE
@@ -40,6 +41,8 @@ def solve(run: Run) -> None:
         find_first_plan(run, annealer, may_prove=worker == 0)
         if run.should_stop():
             return
+        if worker == run.threads - 1 and lone.suits(instance):
+            lone.tighten(run)
         annealer.anneal_part(worker, run.threads, effort_for(instance).warm_up_rounds)
         if not in_blocks:
             work_unsplit(run, annealer, proving=worker == 0)
