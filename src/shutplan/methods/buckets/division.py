@@ -14,10 +14,10 @@ import numpy as np
 from shutplan.evaluate.worths import capacities_in
 from shutplan.lowering.graph import SINK
 from shutplan.lowering.instance import Instance
+from shutplan.lowering.kinds import period_kinds, varying
 from shutplan.lowering.network import Outages, by_owner
 from shutplan.lowering.placements import ABSENT
 from shutplan.lowering.runs import spread, worked_stretches
-from shutplan.lowering.scaling import Levels
 from shutplan.lowering.spans import typical_reach
 from shutplan.methods.buckets import tuning
 from shutplan.runtime.by_reference import by_reference
@@ -91,13 +91,8 @@ class Divider:
         series = [changes.cumsum()[:-1], *instance.limits, *instance.placements.working[:, :-1]]
         tariff = instance.network.tariff
         for levels in (instance.network.levels, *([tariff.prices] if tariff else [])):
-            series += _varying(levels, horizon)
-        kind = np.zeros(horizon, np.int64)
-        for values in series:
-            if (values != values[0]).any():
-                kind = np.unique(
-                    kind * horizon + np.unique(values, return_inverse=True)[1], return_inverse=True
-                )[1]
+            series += varying(levels, horizon)
+        kind = period_kinds(series, horizon)
         if instance.network.stores is not None:
             return (np.diff(kind, prepend=0) != 0).cumsum()  # stock needs its buckets in order
         return kind
@@ -149,10 +144,6 @@ def _stages(instance: Instance, phases: Phases) -> Ints:
     owner = np.repeat(np.arange(len(stage)), np.diff(phases.first_outage))
     np.minimum.at(stage, owner, -distance[graph.head[phases.outages[:, 0]]])
     return stage
-
-
-def _varying(levels: Levels, horizon: int) -> list[Ints]:
-    return [levels.values[offset : offset + horizon] for offset in levels.offset[levels.stride > 0].tolist()]
 
 
 def _reach(instance: Instance, task: Ints, begin: Ints, end: Ints) -> tuple[Ints, Ints]:

@@ -12,6 +12,7 @@ import numpy as np
 from shutplan.evaluate.ceilings import least_costs
 from shutplan.evaluate.worths import free_worths
 from shutplan.lowering.instance import Instance
+from shutplan.lowering.kinds import period_kinds, varying
 from shutplan.lowering.placements import BARRED
 from shutplan.lowering.spans import reach, total_reach
 from shutplan.methods.lone import tuning
@@ -73,7 +74,8 @@ class _LoneBound:
         self._instance = instance
         self._begin, self._end = (edge.clip(0, instance.horizon) for edge in reach(instance))
         self._losers: dict[int, _Loser] = {}  # by outage
-        self.value = int(free_worths(instance.network).worth.sum() - least_costs(instance).sum())
+        self._least = least_costs(instance)
+        self.value = int(free_worths(instance.network).worth.sum() - self._least.sum())
 
     def steps(self) -> Iterator[tuple[float, float]]:
         """Yields the work done and about how much is to come. `value` is the bound once it ends."""
@@ -144,19 +146,14 @@ class _LoneBound:
                 charged.add(one)
                 by_task[loser.task] = charges + by_task.get(loser.task, 0)
             yield tuning.WORK_PER_CALL, 0.0
-        least = least_costs(instance)
         for task, charges in by_task.items():
             costs = placements.cost[placements.origin[task] + instance.earliest[task] :][: len(charges)]
             cheapest = (costs + charges)[costs != BARRED].min(initial=placements.skip_cost[task])
-            self.value -= int(cheapest - least[task])
+            self.value -= int(cheapest - self._least[task])
 
 
 def _like_periods(instance: Instance) -> list[Ints]:
     """The periods, in groups that have the same capacities."""
-    levels, horizon = instance.network.levels, instance.horizon
-    kind = np.zeros(horizon, np.int64)
-    for offset in levels.offset[levels.stride > 0].tolist():
-        values = np.unique(levels.values[offset : offset + horizon], return_inverse=True)[1]
-        kind = np.unique(kind * horizon + values, return_inverse=True)[1]
+    kind = period_kinds(varying(instance.network.levels, instance.horizon), instance.horizon)
     order = kind.argsort(kind="stable")
     return sorted(np.split(order, np.flatnonzero(np.diff(kind[order])) + 1), key=len, reverse=True)
