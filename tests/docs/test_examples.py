@@ -61,6 +61,27 @@ def run_python(body, namespace, name):
     namespace.update(test.globs)
 
 
+def check_the_weekly_promises():
+    """No order leaves or enters a frozen week, or ends up more than seven days from its first date."""
+
+    def dates(file):
+        problem = shutplan.read("chain", jobs=file, notify=lambda remark: None)
+        return {job.id: job.planned_start for job in problem.jobs}
+
+    first, moved = {}, set()
+    for week in (1, 2, 3):
+        exported, agreed = dates(f"export{week}.csv"), dates(f"agreed{week}.csv")
+        frozen = range(7 * week - 6, 7 * week + 1)
+        assert any(day in frozen for day in exported.values())
+        for order, day in agreed.items():
+            if day in frozen or exported[order] in frozen:
+                assert day == exported[order]
+            assert abs(day - first.setdefault(order, exported[order])) <= 7
+            if day != exported[order]:
+                moved.add(order)
+    assert moved == {"502", "506", "509"}
+
+
 @pytest.mark.parametrize(
     "page",
     [
@@ -88,6 +109,8 @@ def test_the_examples_run(page, cli, tmp_path, monkeypatch):
             printed = run_commands(cli, body, hurry=next_marker != "prints")
         elif marker != "not run" and language == "python":
             run_python(body, namespace, page.name)
+    if page == ROOT / "docs/guide/weekly.md":
+        check_the_weekly_promises()
 
 
 def test_the_reference_pages_name_every_export_command_and_option(cli):
