@@ -46,6 +46,7 @@ def solve_sites() -> None:
         solve(problem, 0.05, "lagrangian")
         crowded = {job.id: job.earliest_start for job in problem.jobs}
         solve(problem, 0.02, "search", max_moves=1, start=crowded)
+    solve(site(16, 21, 3), 0.1, "search")
     for problem in kinds_of(site(3, 21, 1)):
         solve(problem, 0.1, "enumerate")
 

@@ -19,7 +19,7 @@ from shutplan.methods.refusal import why_refused
 from shutplan.methods.run import Run
 from shutplan.methods.scheduler import Activity, Threads, Worker, schedule
 from shutplan.methods.search import stand_in, windows
-from shutplan.methods.shares import ANNEALING, BENDERS, BLOCKS, LAGRANGIAN, STAND_IN
+from shutplan.methods.shares import ANNEALING, BENDERS, BLOCKS, LAGRANGIAN, STAND_IN, VECTORISED
 from shutplan.runtime.compiled import Ints
 
 # Which problems suit
@@ -57,6 +57,10 @@ def _has_quick_periods(instance: Instance) -> bool:
 
 def _is_valued_quickly(instance: Instance) -> bool:
     return instance.network.valued and _has_quick_periods(instance)
+
+
+def _has_resources(instance: Instance) -> bool:
+    return len(instance.limits) > 0
 
 
 def _is_valued(instance: Instance) -> bool:
@@ -120,7 +124,8 @@ PORTFOLIO = (
     Row("linear relaxation", "bounds.linear_relaxation", shares.for_relaxation, Threads.FIRST, _is_valued),
     Row(BENDERS, "bounds.benders.activity", shares.for_benders, Threads.FIRST, _is_valued_quickly),
     Row(BLOCKS, "bounds.blocks.activity", shares.for_blocks),
-    Row(ANNEALING, "search.windows", shares.for_search),
+    Row(VECTORISED, "search.vectorised.activity", shares.for_vectorised, suits=_has_resources),
+    Row(ANNEALING, "search.windows", shares.for_annealing),
 )
 
 

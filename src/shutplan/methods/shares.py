@@ -4,11 +4,11 @@ from shutplan.evaluate.period_values import an_outage_can_help
 from shutplan.methods import tuning
 from shutplan.methods.bounds.blocks.effort import block_columns
 from shutplan.methods.run import BY_LAGRANGIAN, Run
-from shutplan.methods.scheduler import AT_ONCE, IF_IDLE, NOT_NOW, Worker
+from shutplan.methods.scheduler import AT_ONCE, IF_IDLE, NOT_NOW, Account, Worker
 from shutplan.methods.search import stand_in
 
 ANNEALING, BLOCKS, LAGRANGIAN = "annealing", "branch and cut", "Lagrangian bound"
-BENDERS, STAND_IN = "Benders bound", "search of a plain stand-in"
+BENDERS, STAND_IN, VECTORISED = "Benders bound", "search of a plain stand-in", "vectorised annealing"
 
 
 def at_once(worker: Worker) -> float:
@@ -17,6 +17,10 @@ def at_once(worker: Worker) -> float:
 
 def once_there_is_a_plan(worker: Worker) -> float:
     return NOT_NOW if worker.run.plan is None else AT_ONCE
+
+
+def _main_search(worker: Worker) -> Account:
+    return worker.account(VECTORISED if worker.is_running(VECTORISED) else ANNEALING)
 
 
 def for_lagrangian(worker: Worker) -> float:
@@ -35,7 +39,7 @@ def for_lagrangian(worker: Worker) -> float:
         return NOT_NOW
     if run.threads == 1:
         return 1.0
-    search = worker.account(ANNEALING)
+    search = _main_search(worker)
     if not search.pace or search.work_in_vain > tuning.SEARCH_PATIENCE:
         return AT_ONCE
     lead = worker.account(LAGRANGIAN).pace / (tuning.PLANS_FIRST * search.pace)
@@ -88,7 +92,7 @@ def for_blocks(worker: Worker) -> float:
         return 1.0
     if work > tuning.WORK_TO_CATCH_UP and own_bound - run.value > tuning.FAR_BEHIND * (run.bound - run.value):
         return tuning.BLOCKS_SHARE_BEHIND
-    if worker.account(ANNEALING).work_in_vain > tuning.SEARCH_PATIENCE:
+    if _main_search(worker).work_in_vain > tuning.SEARCH_PATIENCE:
         return tuning.BLOCKS_SHARE_PLAN_SETTLED
     return tuning.BLOCKS_SHARE_WIDE if gap_is_wide else tuning.BLOCKS_SHARE_NARROW
 
@@ -97,7 +101,23 @@ def _block_columns(run: Run, thread: int) -> float:
     return block_columns(run.instance)
 
 
-def for_search(worker: Worker) -> float:
+def for_vectorised(worker: Worker) -> float:
+    return NOT_NOW if worker.run.plan is None else _for_searches(worker) * (1.0 - _general_part(worker))
+
+
+def for_annealing(worker: Worker) -> float:
+    return _for_searches(worker) * _general_part(worker)
+
+
+def _general_part(worker: Worker) -> float:
+    """Of the searches' share. Its group moves win where lags or crews leave a lone job no room."""
+    if not worker.is_running(VECTORISED):
+        return 1.0
+    general, vectorised = worker.account(ANNEALING).pace, worker.account(VECTORISED).pace
+    return tuning.GENERAL_PART_AHEAD if general > vectorised > 0 else tuning.GENERAL_PART
+
+
+def _for_searches(worker: Worker) -> float:
     """What the blocks leave. Once a stand-in has settled, one thread mends what that cannot see."""
     if worker.is_running(STAND_IN) and worker.run.plan is not None:
         settled = worker.account(STAND_IN).work_in_vain > tuning.STAND_IN_PATIENCE * worker.run.threads
@@ -109,7 +129,7 @@ def for_search(worker: Worker) -> float:
 
 def for_program(worker: Worker) -> float:
     """SCIP takes its thread to the end, so the Lagrangian bound goes first, and so does a lone search."""
-    searched = worker.run.threads > 1 or worker.account(ANNEALING).work >= tuning.SEARCH_BEFORE_PROGRAM
+    searched = worker.run.threads > 1 or _main_search(worker).work >= tuning.SEARCH_BEFORE_PROGRAM
     return (
         AT_ONCE if searched and not (worker.is_running(LAGRANGIAN) or worker.is_running(BENDERS)) else NOT_NOW
     )

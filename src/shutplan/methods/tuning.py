@@ -11,6 +11,10 @@ BLOCKS_SHARE_NARROW = 0.75  # good plans still shrink the trees
 SEARCH_PATIENCE = 2.0  # after this much search without a gain, the plan is probably the best
 BLOCKS_SHARE_PLAN_SETTLED = 0.95
 
+# The general annealing against the vectorised one
+GENERAL_PART = 0.1
+GENERAL_PART_AHEAD = 0.5  # while it gains faster
+
 # The Lagrangian bound against the rest of its thread, by how fast each closes the gap
 PLANS_FIRST = 4.0  # a better plan is worth this many times as much to a user as a lower bound
 LEAST_LAGRANGIAN_SHARE = 2.0  # its gains come in lumps, between which it seems to stand still

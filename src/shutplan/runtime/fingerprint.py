@@ -19,7 +19,7 @@ from llvmlite import binding
 from numba.extending import is_jitted
 
 _NUMBA_SETTINGS = ("BOUNDSCHECK", "OPT", "DEBUGINFO_DEFAULT")
-_OUR_COMPILER = ("compiled", "by_reference", "front_end", "units", "back_end")
+_OUR_COMPILER = ("compiled", "by_reference", "lanes", "front_end", "units", "back_end")
 _by_module: dict[str, str] = {}
 
 

@@ -38,7 +38,12 @@ def recipe_for(instance: Instance) -> Recipe:
     if not len(instance.limits) or not instance.tasks:
         ruled = len(instance.lags.gap) or instance.max_moves is not None
         return FREE._replace(exchanges=(0.3, 0.3)) if ruled else FREE
-    longer = max(1.0, float(instance.duration.mean()) / _SHORT_JOB)
+    longer = heat_for_length(instance)
     return PACKED._replace(
         heats=(PACKED.heats[0] * longer, PACKED.heats[1] * longer), cold=PACKED.cold * longer
     )
+
+
+def heat_for_length(instance: Instance) -> float:
+    """How many times the heat of short jobs these jobs need."""
+    return max(1.0, float(instance.duration.mean()) / _SHORT_JOB)

@@ -15,7 +15,7 @@ WINDOW_TASKS = 96  # a window is two reaches wide, unless it would hold more: th
 HALF_WIDTHS = (0.55, 1.6)  # times that: narrow windows pick gains apart, wide ones restack whole groups
 WHOLE_HORIZON_SHARE = 0.1  # of the work, for changes that no window holds
 DEEP_HEAT = 0.35  # of the recipe's highest
-DEEP_SHARE = 0.25  # of what is left of the limits, at most
+DEEP_SHARE = 0.25  # of the limit, at most
 PIECE_REACHES, PIECE_PERIODS = 4, 50  # a first pass takes long pieces, since their ends anneal badly
 LINK_HOPS = 64  # how far tight links are followed out of a window: a year of weekly repeats
 

@@ -1,0 +1,33 @@
+"""The numbers of the vectorised annealing. Heats and weights are multiples of a typical outage's loss.
+
+On sites, accepting a slightly worse window, swapping two jobs of a crew and the general search's exchanges
+each gained less than the redraws that fit in the same time.
+"""
+
+# A cooling. Its heats are for short jobs, and grow with their length.
+COLD = 0.05  # the last heat; below it hardly a move that loses is still taken
+LAST_WEIGHT = 1.6  # of a typical load's overload for one period; higher ones freeze the crews too soon
+QUENCH_SHARE, FEWEST_QUENCH_ROUNDS = 0.05, 4  # after the last heat, to be rid of what overloads are left
+QUENCH_COOLING, QUENCH_WEIGHTING = 0.7, 1.5  # in each of those rounds
+MOST_WEIGHT = 40.0  # outweighs what an overload can gain
+
+# The first cooling, of the whole horizon
+DEEP_HEAT, DEEP_WEIGHT = 0.6, 0.6  # the longest jobs find their places at about half this heat
+PROBING_ROUNDS = 200  # a plan that beats so short a cooling is a good one, and is not thrown away
+MOST_DEEP_ROUNDS = 100_000
+DEEP_SHARE = 0.25  # of the limit, at most
+
+# Windows. Each draws its numbers from these ranges.
+HEATS = (0.2, 0.9)
+WEIGHTS = (1.0, 3.0)  # the first, in first heats
+ROUNDS = (60, 250)
+HALF_WIDTHS = (0.55, 1.6)  # in reaches of a task,
+WINDOW_TASKS = 96  # or less where two reaches would hold more tasks: their luck would cancel out
+
+NOISE_DRAWS = 8192  # kept in a table, which then still fits the processor's cache
+MOST_CELLS = 16_000_000  # rows times periods, at four bytes each
+
+# Work, in units of about a second
+TURN = 0.05
+WORK_PER_WINDOW = 2e-6
+WORK_PER_REDRAW, WORK_PER_PERIOD_PRICED, WORK_PER_PERIOD_SHIFTED = 1.1e-7, 1.2e-9, 5e-9
