@@ -86,6 +86,13 @@ def for_blocks(worker: Worker) -> float:
             return NOT_NOW
     elif at_work and leads and gap_is_wide:
         return NOT_NOW
+    if (
+        worker.own(_block_columns) > tuning.HEAD_START_COLUMNS
+        and (at_work or leads)
+        and worker.is_running(VECTORISED)
+        and worker.account(VECTORISED).work_in_vain < tuning.SEARCH_BEFORE_LARGE_BLOCKS
+    ):
+        return NOT_NOW
 
     work = worker.account(BLOCKS).work
     if work < tuning.WORK_BEFORE_SEARCH:

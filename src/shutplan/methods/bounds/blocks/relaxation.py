@@ -154,7 +154,9 @@ class Relaxation:
         count = self.lp.tally
         before = int(count[PIVOTS])
         status, value = optimise(self.lp, target, pivots, self._ratios, self._rivals)
-        each = 2e-6 + 1.5e-7 * int(count[EXTRAS]) + 1e-8 * int(count[SLOTS]) + 5e-10 * len(self.worth)
+        extras = int(count[EXTRAS])
+        inverse = 1.5e-7 * extras * max(1, extras / 200)  # a large one has left the processor's cache
+        each = 2e-6 + inverse + 1e-8 * int(count[SLOTS]) + 5e-10 * len(self.worth)
         self._spend(1e-4 + (int(count[PIVOTS]) - before) * each)
         return status, value * self.scale
 

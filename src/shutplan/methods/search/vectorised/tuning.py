@@ -5,7 +5,7 @@ each gained less than the redraws that fit in the same time.
 """
 
 # A cooling. Its heats are for short jobs, and grow with their length.
-COLD = 0.05  # the last heat; below it hardly a move that loses is still taken
+COLD = 0.03  # the last heat; below it hardly a move that loses is still taken
 LAST_WEIGHT = 1.6  # of a typical load's overload for one period; higher ones freeze the crews too soon
 QUENCH_SHARE, FEWEST_QUENCH_ROUNDS = 0.05, 4  # after the last heat, to be rid of what overloads are left
 QUENCH_COOLING, QUENCH_WEIGHTING = 0.7, 1.5  # in each of those rounds
@@ -17,11 +17,11 @@ PROBING_ROUNDS = 200  # a plan that beats so short a cooling is a good one, and 
 MOST_DEEP_ROUNDS = 100_000
 DEEP_SHARE = 0.25  # of the limit, at most
 
-# Windows. Each draws its numbers from these ranges.
-HEATS = (0.2, 0.9)
-WEIGHTS = (1.0, 3.0)  # the first, in first heats
-ROUNDS = (60, 250)
-HALF_WIDTHS = (0.55, 1.6)  # in reaches of a task,
+# Windows. Each draws from these ranges: the low ends gain fastest, and the high ends go on gaining.
+HEATS = (0.1, 0.9)
+WEIGHTS = (0.7, 3.0)  # the first, in first heats
+ROUNDS = (40, 300)
+HALF_WIDTHS = (0.3, 1.3)  # in reaches of a task,
 WINDOW_TASKS = 96  # or less where two reaches would hold more tasks: their luck would cancel out
 
 NOISE_DRAWS = 8192  # kept in a table, which then still fits the processor's cache
