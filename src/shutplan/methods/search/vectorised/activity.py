@@ -93,7 +93,7 @@ class VectorisedAnnealer:
         """Anneal the whole horizon from the top. The plan that it returns may overload a resource."""
         self._adopt_best()
         tasks = self._tasks[: open_window(self.plan, 0, self._run.instance.horizon + 1, self._tasks)]
-        cool(self.plan, tasks, rounds, tuning.DEEP_HEAT, tuning.DEEP_WEIGHT, self._scales, self._run.halt)
+        cool(self.plan, tasks, rounds, tuning.DEEP_HEAT, self._scales, self._run.halt)
         self._spend()
         return self.plan.starts.copy()
 

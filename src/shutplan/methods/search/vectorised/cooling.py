@@ -5,8 +5,8 @@ from typing import NamedTuple
 from shutplan.methods.search.moves import uniform
 from shutplan.methods.search.vectorised import tuning
 from shutplan.methods.search.vectorised.redraw import add_task, redraw
-from shutplan.methods.search.vectorised.state import LanePlan
-from shutplan.runtime.compiled import Flags, Ints, inner_kernel, kernel
+from shutplan.methods.search.vectorised.state import LOADS, LanePlan
+from shutplan.runtime.compiled import Flags, Ints, inner_kernel, int64, kernel, summing_kernel
 
 
 class Scales(NamedTuple):
@@ -29,20 +29,31 @@ def adopt(plan: LanePlan, starts: Ints) -> None:
 
 
 @kernel
-def cool(
-    plan: LanePlan, tasks: Ints, rounds: int, heat: float, weight: float, scales: Scales, halt: Flags
-) -> None:
-    """Redraw each task `rounds` times, while the heat falls and overloads get dearer. Then quench."""
-    cooling, weighting = (tuning.COLD / heat) ** (1 / rounds), (tuning.LAST_WEIGHT / weight) ** (1 / rounds)
+def cool(plan: LanePlan, tasks: Ints, rounds: int, heat: float, scales: Scales, halt: Flags) -> None:
+    """Redraw each task `rounds` times while the heat falls, and then quench.
+
+    Overloads let jobs past each other, but must be gone by the end. No one weight does that for crews of all
+    sizes, so the weight follows a target for the overload, which falls to nothing.
+    """
+    begin, end = _reach(plan, tasks)
+    held = 0.0
+    for task in tasks:
+        for entry in range(plan.first[task, LOADS], plan.first[task + 1, LOADS]):
+            held += plan.amount[entry] * plan.unit_weight[plan.resource[entry]] * plan.duration[task]
+    weight, step = heat * tuning.FIRST_WEIGHT, 1 + max(tuning.WEIGHT_TRAVEL / rounds, tuning.LEAST_WEIGHT_STEP)
+    cooling = (tuning.COLD / heat) ** (1 / rounds)
     for number in range(rounds + int(tuning.QUENCH_SHARE * rounds) + tuning.FEWEST_QUENCH_ROUNDS):
         if halt[0]:
             return
-        if number == rounds:
-            cooling, weighting = tuning.QUENCH_COOLING, tuning.QUENCH_WEIGHTING
         for task in tasks:
             redraw(plan, task, heat * scales.heat, weight * scales.weight)
             plan.work[0] += plan.redraw_work[task]
-        heat, weight = max(heat * cooling, 1e-3), min(weight * weighting, tuning.MOST_WEIGHT)
+        if number < rounds:
+            target = tuning.OVERLOAD * heat * held * (1 - number / rounds)
+            weight, heat = weight * step if _overload(plan, begin, end) > target else weight / step, heat * cooling
+        else:
+            weight, heat = weight * tuning.QUENCH_WEIGHTING, max(heat * tuning.QUENCH_COOLING, 1e-3)
+        weight = min(max(weight, tuning.WEIGHTS[0]), tuning.WEIGHTS[1])
 
 
 @kernel
@@ -57,14 +68,11 @@ def cool_windows(
     while plan.work[0] < work and not halt[0]:
         centre, half = uniform(plan.random) * horizon, scales.half_width * _draw(plan, tuning.HALF_WIDTHS)
         opened = tasks[: open_window(plan, int(centre - half), int(centre + half) + 1, tasks)]
-        begin, end = horizon, 0
-        for task in opened:
-            begin, end = min(begin, plan.low[task]), max(end, plan.high[task] + plan.duration[task])
-        before, heat = _value(plan, opened, begin, end), _draw(plan, tuning.HEATS)
-        rounds = int(_draw(plan, tuning.ROUNDS))
-        cool(plan, opened, rounds, heat, heat * _draw(plan, tuning.WEIGHTS), scales, halt)
+        begin, end = _reach(plan, opened)
+        before = _value(plan, opened, begin, end)
+        cool(plan, opened, int(_draw(plan, tuning.ROUNDS)), _draw(plan, tuning.HEATS), scales, halt)
         change = _value(plan, opened, begin, end) - before
-        if change >= 0 and not _is_overloaded(plan, begin, end):
+        if change >= 0 and _overload(plan, begin, end) == 0:
             gain += change
             for task in opened:
                 kept[task] = plan.starts[task]
@@ -99,12 +107,22 @@ def _value(plan: LanePlan, tasks: Ints, begin: int, end: int) -> int:
 
 
 @inner_kernel
-def _is_overloaded(plan: LanePlan, begin: int, end: int) -> bool:
+def _reach(plan: LanePlan, tasks: Ints) -> tuple[int, int]:
+    """The first period that some open tasks can touch, and the one after the last."""
+    begin, end = plan.spare.shape[1], int64(0)
+    for task in tasks:
+        begin, end = min(begin, plan.low[task]), max(end, plan.high[task] + plan.duration[task])
+    return begin, end
+
+
+@summing_kernel
+def _overload(plan: LanePlan, begin: int, end: int) -> float:
+    """What some periods hold beyond the limits, in typical loads."""
+    total = 0.0
     for resource in range(len(plan.spare)):
-        for period in range(begin, end):
-            if plan.spare[resource, period] < 0:
-                return True
-    return False
+        for spare in plan.spare[resource, begin:end]:
+            total -= min(spare, 0) * plan.unit_weight[resource]
+    return total
 
 
 @inner_kernel
