@@ -13,6 +13,8 @@ Cost: for each part, the product of two fronts in parallel, or their sum for eac
 import math
 from typing import NamedTuple
 
+from numba.cpython.unsafe.numbers import leading_zeros
+
 from shutplan.lowering.scaling import level_at
 from shutplan.methods.bounds.lagrangian.finder import TABULATED, SetFinder
 from shutplan.methods.bounds.lagrangian.tuning import FINDS, MOST_PAIRS
@@ -39,7 +41,12 @@ class Fronts(NamedTuple):
     stack: Ints  # rows of a front's first label and end
     cells: Ints  # by state and cell of capacity: rows as a label's, with a STATE of 1 if there is one
     cell_reward: Floats
-    envelope: Floats  # by state and cell: the best reward that holds no more and leaves no less
+    marks: Ints  # by state: a bit for each cell that has a label or a stair. Few do, so only those are read
+    # By state: the cells, from the top, at which the best reward that holds no more and leaves no less rises.
+    stairs: Ints  # how many
+    stair_cell: Ints
+    stair_reward: Floats
+    to_beat: Floats  # by cell: the stairs of the lighter states, or -1; scratch
     reach: Ints  # by resource; scratch
     best: Floats  # by band of capacity: the best value of the whole network
     pair: Ints  # by band: the two labels that reach it
@@ -128,7 +135,7 @@ def _join(fronts: Fronts, finder: SetFinder, depth: int, step: int, ceiling: int
         fronts.best[band] = -math.inf
     for resource in range(len(fronts.reach)):
         fronts.reach[resource] = 0
-    pairs, low, high, first = 0, ceiling, int64(0), stack[depth, 0]
+    pairs, first = 0, stack[depth, 0]
     while first < stack[depth, 1]:
         end, other_first = _run_end(labels, first, stack[depth, 1]), stack[depth + 1, 0]
         while other_first < stack[depth + 1, 1]:
@@ -153,7 +160,7 @@ def _join(fronts: Fronts, finder: SetFinder, depth: int, step: int, ceiling: int
                         fronts.pair[band, 0], fronts.pair[band, 1] = one, other
                 else:
                     cell, cells = capacity >> shift, fronts.cells
-                    low, high = min(low, capacity), max(high, capacity)
+                    _mark(fronts, state, cell)
                     if not cells[state, cell, STATE] or earned > fronts.cell_reward[state, cell]:
                         cells[state, cell, STATE], fronts.cell_reward[state, cell] = 1, earned
                         cells[state, cell, LEFT], cells[state, cell, RIGHT] = one, other
@@ -177,7 +184,7 @@ def _join(fronts: Fronts, finder: SetFinder, depth: int, step: int, ceiling: int
     if step == LAST:
         return used
     stack[depth, 0] = used
-    stack[depth, 1] = _gather(fronts, finder, low >> shift, high >> shift, shift > 0, used)
+    stack[depth, 1] = _gather(fronts, finder, shift > 0, used)
     return int64(stack[depth, 1])
 
 
@@ -190,39 +197,60 @@ def _run_end(labels: Ints, first: int, end: int) -> int:
 
 
 @inner_kernel
-def _gather(fronts: Fronts, finder: SetFinder, low: int, high: int, coarse: bool, used: int) -> int:
-    """Empty the cells into a front; returns its end, or -1. A `coarse` cell beats only those below it."""
-    cells, envelope, digits, labels = fronts.cells, fronts.envelope, fronts.digits, fronts.labels
+def _gather(fronts: Fronts, finder: SetFinder, coarse: bool, used: int) -> int:
+    """Empty the cells into a front; returns its end, or -1."""
+    digits = fronts.digits
     for state in range(len(digits)):
         inside = True
         for resource in range(len(fronts.reach)):
             inside = inside and digits[state, resource] <= fronts.reach[resource]
         if not inside:
             continue
-        if used + high - low + len(fronts.program) + 4 > len(labels):
+        if used + fronts.cells.shape[1] + len(fronts.program) + 4 > len(fronts.labels):
             return -1
-        row = envelope[state]
-        for cell in range(low, high + 1):
-            row[cell] = -1.0
         for resource in range(len(fronts.reach)):
             if digits[state, resource]:
-                below = envelope[state - fronts.radix[resource]]
-                for cell in range(low, high + 1):
-                    row[cell] = max(row[cell], below[cell])
-        above = -1.0
-        for cell in range(high, low - 1, -1):
-            if cells[state, cell, STATE]:
-                earned = fronts.cell_reward[state, cell]
-                if earned > above and (coarse or earned > row[cell]):
-                    labels[used, STATE], fronts.reward[used] = state, earned
-                    for column in range(CAPACITY, RIGHT + 1):
-                        labels[used, column] = cells[state, cell, column]
-                    used += 1
-                    above = earned
-                cells[state, cell, STATE] = cells[state, cell, CAPACITY] = 0
-            above = row[cell] = max(above, row[cell])
-        finder.tally[TABULATED] += 2 * (high - low)
+                lighter = state - fronts.radix[resource]
+                for stair in range(fronts.stairs[lighter]):
+                    cell = fronts.stair_cell[lighter, stair]
+                    fronts.to_beat[cell] = max(fronts.to_beat[cell], fronts.stair_reward[lighter, stair])
+                    _mark(fronts, state, cell)
+        used = _gather_state(fronts, state, coarse, used)
+        finder.tally[TABULATED] += fronts.marks.shape[1] + 12 * fronts.stairs[state]
     return used
+
+
+@inner_kernel
+def _gather_state(fronts: Fronts, state: int, coarse: bool, used: int) -> int:
+    """Go down a state's marked cells, and keep each that beats those above it and the lighter states.
+
+    A `coarse` cell holds several capacities, so a lighter state's label in the same cell need not beat it.
+    """
+    cells, labels, marks = fronts.cells[state], fronts.labels, fronts.marks[state]
+    above, stairs = -1.0, 0
+    for word in range(len(marks) - 1, -1, -1):
+        while marks[word]:
+            bit = 63 - leading_zeros(marks[word])
+            marks[word] ^= 1 << bit
+            cell = 64 * word + bit
+            best, fronts.to_beat[cell] = fronts.to_beat[cell], -1.0
+            earned = fronts.cell_reward[state, cell] if cells[cell, STATE] else -1.0
+            if earned > above and (coarse or earned > best):
+                labels[used, STATE], fronts.reward[used] = state, earned
+                for column in range(CAPACITY, RIGHT + 1):
+                    labels[used, column] = cells[cell, column]
+                used, best = used + 1, max(best, earned)
+            cells[cell, STATE] = cells[cell, CAPACITY] = 0
+            if best > above:
+                fronts.stair_cell[state, stairs], fronts.stair_reward[state, stairs] = cell, best
+                above, stairs = best, stairs + 1
+    fronts.stairs[state] = stairs
+    return used
+
+
+@inner_kernel
+def _mark(fronts: Fronts, state: int, cell: int) -> None:
+    fronts.marks[state, cell >> 6] |= 1 << (cell & 63)
 
 
 @inner_kernel
