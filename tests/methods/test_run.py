@@ -53,10 +53,10 @@ def test_a_bound_below_a_checked_plan_is_an_error_in_either_order():
 
 def test_of_two_equal_bounds_the_exact_one_is_named():
     run, exact = two_pairs(), Proof("exact")
-    run.tighten_from_scip(7)
+    run.tighten_from_solver(7)
     assert not run.proof.exact
     run.tighten(8, exact)
     assert not run.proof.exact
     run.tighten(7, exact)
-    run.tighten_from_scip(7)
+    run.tighten_from_solver(7)
     assert run.proof == exact

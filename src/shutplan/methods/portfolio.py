@@ -19,7 +19,7 @@ from shutplan.methods.refusal import why_refused
 from shutplan.methods.run import Run
 from shutplan.methods.scheduler import Activity, Threads, Worker, schedule
 from shutplan.methods.search import stand_in, windows
-from shutplan.methods.shares import ANNEALING, BENDERS, BLOCKS, LAGRANGIAN, STAND_IN, VECTORISED
+from shutplan.methods.shares import ANNEALING, BENDERS, BLOCKS, BOTTLENECK, LAGRANGIAN, STAND_IN, VECTORISED
 from shutplan.runtime.compiled import Ints
 
 # Which problems suit
@@ -61,6 +61,10 @@ def _is_valued_quickly(instance: Instance) -> bool:
 
 def _has_resources(instance: Instance) -> bool:
     return len(instance.limits) > 0
+
+
+def _has_stock(instance: Instance) -> bool:
+    return instance.network.has_stock
 
 
 def _is_valued(instance: Instance) -> bool:
@@ -123,6 +127,7 @@ PORTFOLIO = (
     Row(STAND_IN, "search.stand_in", shares.for_stand_in, suits=_is_valued),
     Row("linear relaxation", "bounds.linear_relaxation", shares.for_relaxation, Threads.FIRST, _is_valued),
     Row(BENDERS, "bounds.benders.activity", shares.for_benders, Threads.FIRST, _is_valued_quickly),
+    Row(BOTTLENECK, "bounds.bottleneck.activity", shares.for_bottleneck, suits=_has_stock),
     Row(BLOCKS, "bounds.blocks.activity", shares.for_blocks),
     Row(VECTORISED, "search.vectorised.activity", shares.for_vectorised, suits=_has_resources),
     Row(ANNEALING, "search.windows", shares.for_annealing),

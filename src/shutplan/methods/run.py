@@ -71,6 +71,7 @@ class Run:
         self.promising_period: Callable[[], int | None] = lambda: None
         self._bounds = {self.proof: self.bound}  # the best by each prover
         self._drafts: deque[DraftPlan] = deque()
+        self._side_runs: list[Run] = []
         self._lock = threading.Lock()
         self._merging = threading.Lock()
 
@@ -143,11 +144,7 @@ class Run:
         with self._lock:
             return min(bound for by, bound in self._bounds.items() if by != proof)
 
-    def tighten_from_scip(self, bound: int) -> None:
-        """Report a bound of SCIP's."""
-        self.tighten_from_solver(bound, BY_SCIP)
-
-    def tighten_from_solver(self, bound: int, by: Proof) -> None:
+    def tighten_from_solver(self, bound: int, by: Proof = BY_SCIP) -> None:
         """Report a solver's bound, unless a checked plan shows it to be a numerical failure."""
         if self.plan is not None and bound < self.value - self.instance.network.tolerance(self.value):
             self.note(f"{by.by} reported a bound below a checked plan, which was not used.")
@@ -209,6 +206,18 @@ class Run:
     def stop(self) -> None:
         """Ask every part of the method to return."""
         self.halt[0] = True
+        for side_run in self._side_runs:
+            side_run.stop()
+
+    def side_run(self, instance: Instance) -> "Run":
+        """A run of a related problem, which stops when this one does. Its user must count its work here."""
+        side = Run(
+            instance, self.clock, self.time_limit, self.work_limit, seed=self.seed, threads=self.threads
+        )
+        side.notes, side.failures = self.notes, self.failures
+        self._side_runs.append(side)
+        side.halt[0] = self.halt[0]
+        return side
 
     def should_stop(self) -> bool:
         """Whether the gap is closed, a limit is reached or the user has interrupted."""

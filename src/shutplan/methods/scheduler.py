@@ -2,8 +2,8 @@
 
 An activity is a generator. Each time it is advanced it takes a short turn, counts the work with `run.spend`,
 and yields True; it yields False if it has nothing to do just now, and returns when it has no more to give.
-Every thread shares its work among its activities by weighted fair queueing. Only counted work decides,
-never the clock, so with one thread a seed repeats its plan.
+Every thread shares its work among its activities by weighted fair queueing. Turns go by counted work,
+so with one thread and no time limit a seed repeats its plan.
 """
 
 import math
@@ -119,20 +119,32 @@ class _Queued:
     credit: float = 0.0  # the work that it is owed
 
 
-def schedule(run: Run, activities: Sequence[Activity]) -> None:
-    """Take turns on all threads until the run stops, or no activity has anything left to do."""
-    team = _Team()
-    for activity in activities:
-        team.accounts[activity.name] = Account(len(activity.threads.numbers(run.threads)))
+class Schedule:
+    """The activities of one run, and their accounts."""
 
-    def work(number: int) -> None:
-        worker = Worker(run, number, team)
+    def __init__(self, run: Run, activities: Sequence[Activity]) -> None:
+        self._run, self._activities, self._team = run, activities, _Team()
+        for activity in activities:
+            self._team.accounts[activity.name] = Account(len(activity.threads.numbers(run.threads)))
+
+    def turns(self, thread: int) -> Turns:
+        """One thread's turns, until the run stops or no activity has anything left to do."""
+        run, worker = self._run, Worker(self._run, thread, self._team)
         queue = [
             _Queued(activity, activity.turns(worker))
-            for activity in activities
-            if number in activity.threads.numbers(run.threads)
+            for activity in self._activities
+            if thread in activity.threads.numbers(run.threads)
         ]
-        while not run.should_stop() and _take_next_turn(worker, queue, team):
+        while not run.should_stop() and _take_next_turn(worker, queue, self._team):
+            yield True
+
+
+def schedule(run: Run, activities: Sequence[Activity]) -> None:
+    """Take all the turns, on all threads."""
+    scheduled = Schedule(run, activities)
+
+    def work(thread: int) -> None:
+        for _ in scheduled.turns(thread):
             pass
 
     run.in_parallel(work)

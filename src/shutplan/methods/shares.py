@@ -9,6 +9,7 @@ from shutplan.methods.search import stand_in
 
 ANNEALING, BLOCKS, LAGRANGIAN = "annealing", "branch and cut", "Lagrangian bound"
 BENDERS, STAND_IN, VECTORISED = "Benders bound", "search of a plain stand-in", "vectorised annealing"
+BOTTLENECK = "bottleneck relaxation"
 
 
 def at_once(worker: Worker) -> float:
@@ -37,6 +38,8 @@ def for_lagrangian(worker: Worker) -> float:
         and worker.own(_block_columns) <= tuning.HEAD_START_COLUMNS
     ):
         return NOT_NOW
+    if worker.is_running(BOTTLENECK):
+        return tuning.LAGRANGIAN_SHARE_BESIDE_BOTTLENECK
     if run.threads == 1:
         return 1.0
     search = _main_search(worker)
@@ -59,6 +62,15 @@ def for_benders(worker: Worker) -> float:
     if search.work < tuning.SEARCH_BEFORE_TABLES and search.work_in_vain <= 2 * tuning.SEARCH_PATIENCE:
         return NOT_NOW
     return tuning.BENDERS_SHARE_PLAN_SETTLED if run.threads > 1 else tuning.TABLES_SHARE_OF_LONE_THREAD
+
+
+def for_bottleneck(worker: Worker) -> float:
+    """Nearly all, for as long as the best plan is worth as much with its true stock as in the relaxation."""
+    from shutplan.methods.bounds.bottleneck.activity import Bottleneck
+
+    if worker.run.plan is None:
+        return NOT_NOW
+    return tuning.BOTTLENECK_SHARE_TIGHT if worker.shared(Bottleneck).is_tight else 1.0
 
 
 def for_stand_in(worker: Worker) -> float:

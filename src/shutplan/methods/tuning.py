@@ -29,6 +29,10 @@ FAR_BEHIND = 3.0  # blocks that leave this many times the gap of the Lagrangian 
 WORK_TO_CATCH_UP = 2.5  # they have no bound to speak of until a round of pricing has ended
 BLOCKS_SHARE_BEHIND = 0.1  # the plans are then what is missing
 
+# With stock, against 1 for the search that sees it
+BOTTLENECK_SHARE_TIGHT = 12.0
+LAGRANGIAN_SHARE_BESIDE_BOTTLENECK = 3.0  # its prices can change over time, which may yet give the better bound
+
 BENDERS_SHARE_PLAN_SETTLED = 10.0  # against 1 for the search
 
 # Small problems that cannot be cut into blocks

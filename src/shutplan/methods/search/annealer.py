@@ -17,7 +17,7 @@ from shutplan.methods.run import Run
 from shutplan.methods.search import tuning
 from shutplan.methods.search.cooler import Cooler, is_blind_to_stock
 from shutplan.methods.search.moves import TRUST
-from shutplan.runtime.compiled import Ints
+from shutplan.runtime.compiled import Flags, Ints
 
 _WORK_BETWEEN_CHECKS = 0.3  # with stock; several times what a check takes, and little to lose at the deadline
 
@@ -119,6 +119,21 @@ class Annealer:
     def polish(self, starts: Ints, begin: int, end: int) -> None:
         """Anneal a window of a promising plan, which may break rules, too coolly to lose its shape."""
         self._improve([_Spell(begin, end, tuning.POLISH_ROUNDS, tuning.POLISH_HEAT, False)], starts)
+
+    def rearrange(self, starts: Ints, chosen: Flags, enough: int) -> Ints:
+        """Anneal some tasks of a valid plan around the others, until it is worth `enough` or has cooled."""
+        cooler = self._cooler
+        cooler.adopt(starts)
+        value = cooler.value(0, self._horizon)
+        assert value is not None
+        opening = cooler.open(chosen & cooler.movable, 0, self._horizon)
+        if value < enough:
+            for found in cooler.cool(opening, tuning.REARRANGING_ROUNDS, tuning.REARRANGING_HEAT):
+                if found > value:
+                    value, starts = found, cooler.table.starts.copy()
+                if value >= enough:
+                    break
+        return starts
 
     def _random_spell(self, centre: int | None) -> _Spell:
         cooler, horizon, random = self._cooler, self._horizon, self._cooler.random

@@ -1,7 +1,8 @@
 """The core of a network: what is left when each series-parallel part has become one arc.
 
 Arcs side by side carry the sum of their capacities, and arcs in a row the least, so the core lets through
-exactly what the network does. Arcs with a price, a minimum or a store stay as they are.
+exactly what the network does. Arcs with a cost, a minimum or a store stay as they are, and deliveries merge only
+with those of the same value.
 """
 
 from dataclasses import replace
@@ -83,15 +84,43 @@ def _trees(network: Network) -> list[tuple[int, int, list[Part]]]:
     """The tail, head and tree of each arc of the core."""
     if network.tariff is None and (tree := sp_tree(network)):
         return [(SOURCE, SINK, tree)]
-    graph, tariff = network.graph, network.tariff
-    stays = np.array([asset.kind not in ("arc", "node") for asset in network.assets])
-    if tariff is not None:
-        stays |= tariff.prices.offset > 0
-    arcs = list(zip(range(len(stays)), graph.tail.tolist(), graph.head.tolist(), strict=True))
-    staying = [(tail, head, [Part("arc", arc, ())]) for arc, tail, head in arcs if stays[arc]]
+    graph, staying, joining = network.graph, [], []
+    # Deliveries at one price end in a node of their own, so that what they merge into has that price.
+    price_nodes: dict[tuple[int, bytes], int] = {}
+    for arc, (asset, tail, head) in enumerate(
+        zip(network.assets, graph.tail.tolist(), graph.head.tolist(), strict=True)
+    ):
+        price = _price(network, arc)
+        if asset.kind == "delivery":
+            joining.append(
+                (arc, tail, price_nodes.setdefault((head, price.tobytes()), -1 - len(price_nodes)))
+            )
+        elif asset.kind in ("arc", "node", "supply") and not price.any():
+            joining.append((arc, tail, head))
+        else:
+            staying.append((tail, head, [Part("arc", arc, ())]))
+    true_head = {node: head for (head, _), node in price_nodes.items()}
     ends = {end for tail, head, _ in staying for end in (tail, head)}
-    collapsed = collapse([each for each in arcs if not stays[each[0]]], ends)
-    return staying + collapsed if collapsed else []
+    collapsed = collapse(joining, {*ends, *true_head, *true_head.values()})
+    return (
+        staying + [(tail, true_head.get(head, head), tree) for tail, head, tree in collapsed]
+        if collapsed
+        else []
+    )
+
+
+def _price(network: Network, arc: int) -> Ints:
+    """By period, or one number for all."""
+    if network.tariff is None:
+        return ints([0])
+    prices = network.tariff.prices
+    return prices.values[prices.offset[arc] :][: network.horizon if prices.stride[arc] else 1]
+
+
+def _priced_arc(network: Network, tree: list[Part]) -> int:
+    """An arc that has the price of a whole tree."""
+    arcs = [part.arc for part in tree if not part.children]
+    return max(arcs, key=lambda arc: network.assets[arc].kind == "delivery")
 
 
 def _core_network(
@@ -102,7 +131,7 @@ def _core_network(
     varies = (capacities != capacities[:, :1]).any(axis=1)
     rows = [row if moving else row[:1] for row, moving in zip(capacities, varies, strict=True)]
     offsets = np.cumsum([0, *map(len, rows)])[:-1]
-    sample = ints([tree[0].arc for _, _, tree in trees])  # it stands for its tree where one arc must
+    sample = ints([_priced_arc(network, tree) for _, _, tree in trees])
     core = replace(
         network,
         graph=build_graph(len(number), ints(ends[:, 0]), ints(ends[:, 1])),

@@ -44,6 +44,7 @@ NEAREST_SUSPECTS = 24  # tasks that are moved for a shortfall of stock
 LEAST_TRUST = 0.03  # in the cuts that ignore stock; each move draws from here to 1, as stores differ in size
 STOCK_ROUNDS = 0.25  # of a window's rounds, since a move that sees the stock costs several that do not
 BLIND_SHARE = 0.25  # of windows first anneal without the stock, which lines outages up far sooner
+REARRANGING_HEAT, REARRANGING_ROUNDS = 0.1, 200  # for jobs that need only keep out of the way
 PERIODS_PER_STOCK_WINDOW = 400  # checking a plan over this many periods takes a small part of one window
 
 # Period values

@@ -4,7 +4,7 @@ from shutplan.lowering.features import PLACEMENT_FEATURES, VALUE_FEATURES, Featu
 from shutplan.lowering.instance import Instance
 from shutplan.methods.scheduler import Turns, Worker
 from shutplan.methods.search.annealer import Annealer
-from shutplan.methods.shares import VECTORISED
+from shutplan.methods.shares import BOTTLENECK, VECTORISED
 
 FEATURES = PLACEMENT_FEATURES | VALUE_FEATURES | {Feature.PRICES, Feature.MINIMUMS, Feature.STOCK}
 
@@ -20,7 +20,7 @@ def turns(worker: Worker) -> Turns:
     while run.plan is None:
         annealer.find_plan(1.0)
         yield True
-    if not worker.is_running(VECTORISED):  # which makes its own
+    if not (worker.is_running(VECTORISED) or worker.is_running(BOTTLENECK)):  # which make their own
         annealer.cool_deeply()
     while True:
         annealer.step(run.promising_period())

@@ -65,6 +65,6 @@ def test_amounts_with_sixteen_digits_lose_no_plan():
 def test_a_solver_bound_below_a_checked_plan_is_reported_and_not_used():
     run = Run(lower(parallel(3, Job("j", ("a",)))))
     run.offer(run.instance.earliest)
-    run.tighten_from_scip(run.value - 1)
+    run.tighten_from_solver(run.value - 1)
     assert (run.value, run.bound) == (19, 21)
     assert "below a checked plan" in run.notes[0]

@@ -33,7 +33,7 @@ MOST_PAIRS = 10_000_000  # in one join; past it, a round no longer fits a usual 
 # The descent. Heats are shares of a typical loss; `blur` is what the heat costs the bound.
 FIRST_BUCKETS_PER_REACH = 6  # coarse buckets find the level of the rewards for a fraction of the work
 FIRST_HEAT = 0.1
-LAST_HEAT = 2e-4  # the blur is then about a hundredth of a percent
+LAST_HEAT = 8e-5  # the blur is then under a hundredth of a percent
 LAST_POTENTIAL_HEAT = 1e-3  # the weaker bound is not worth as many digits
 COOLING = 0.8
 REHEATING = 1.5  # after buckets are halved

@@ -32,7 +32,7 @@ def solve_linear(run: Run) -> None:
             run.offer(formulation.decode(solution[: len(plain.lower)]))
 
         def on_bound(bound: float) -> None:
-            run.tighten_from_scip(math.ceil((bound + _MARGIN * abs(bound)) * unit))
+            run.tighten_from_solver(math.ceil((bound + _MARGIN * abs(bound)) * unit))
 
         def attempt(program: Program, settings: dict[str, Any]) -> ScipOutcome:
             cutoff = None if run.plan is None else run.value / unit

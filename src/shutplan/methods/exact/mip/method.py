@@ -55,7 +55,7 @@ def solve(run: Run) -> None:
             run.offer(formulation.decode(solution))
 
         def on_bound(bound: float) -> None:
-            run.tighten_from_scip(safe_floor(bound * unit, largest))
+            run.tighten_from_solver(safe_floor(bound * unit, largest))
 
         outcome = scip.solve(formulation.program, on_solution=on_solution, on_bound=on_bound)
     if math.isfinite(outcome.bound):

@@ -40,7 +40,10 @@ def cool(plan: LanePlan, tasks: Ints, rounds: int, heat: float, scales: Scales, 
     for task in tasks:
         for entry in range(plan.first[task, LOADS], plan.first[task + 1, LOADS]):
             held += plan.amount[entry] * plan.unit_weight[plan.resource[entry]] * plan.duration[task]
-    weight, step = heat * tuning.FIRST_WEIGHT, 1 + max(tuning.WEIGHT_TRAVEL / rounds, tuning.LEAST_WEIGHT_STEP)
+    weight, step = (
+        heat * tuning.FIRST_WEIGHT,
+        1 + max(tuning.WEIGHT_TRAVEL / rounds, tuning.LEAST_WEIGHT_STEP),
+    )
     cooling = (tuning.COLD / heat) ** (1 / rounds)
     for number in range(rounds + int(tuning.QUENCH_SHARE * rounds) + tuning.FEWEST_QUENCH_ROUNDS):
         if halt[0]:
@@ -50,7 +53,10 @@ def cool(plan: LanePlan, tasks: Ints, rounds: int, heat: float, scales: Scales, 
             plan.work[0] += plan.redraw_work[task]
         if number < rounds:
             target = tuning.OVERLOAD * heat * held * (1 - number / rounds)
-            weight, heat = weight * step if _overload(plan, begin, end) > target else weight / step, heat * cooling
+            weight, heat = (
+                weight * step if _overload(plan, begin, end) > target else weight / step,
+                heat * cooling,
+            )
         else:
             weight, heat = weight * tuning.QUENCH_WEIGHTING, max(heat * tuning.QUENCH_COOLING, 1e-3)
         weight = min(max(weight, tuning.WEIGHTS[0]), tuning.WEIGHTS[1])

@@ -1,0 +1,1 @@
+"""With stock: the plain problem of getting the most flow through the bottleneck."""
