@@ -12,11 +12,13 @@ import json
 import math
 import statistics
 import time
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
 import shutplan
 from benchmarks.instances import cases
+from shutplan.methods.bounds.blocks.tuning import FULL_EFFORT, Effort
 from shutplan.studies.batch import Case
 
 # For each part, what to patch under `shutplan` and with what.
@@ -29,14 +31,24 @@ SWITCHES = {
     "deep-cooling": ("methods.search.annealer.Annealer.cool_deeply", lambda _: None),
     "core": ("methods.search.tuning.MOST_PART_CELLS", 0),
     "fewer-moves": ("methods.search.fewer_moves.fewest_moves", lambda run, plan: plan),
+    "vectorised": ("methods.search.vectorised.tuning.MOST_CELLS", 0),
+    "bottleneck": ("methods.bounds.bottleneck.activity._MOST_PRICES", 0),
+    "head-start": ("methods.tuning.WORK_BEFORE_SEARCH", 0),
+    "third-pricing": ("methods.bounds.blocks.effort.FULL_EFFORT", Effort(1.5, (0.2, 0.03), polish=True)),
+    "short-blocks": ("methods.bounds.blocks.effort.FULL_EFFORT", FULL_EFFORT._replace(block_reaches=2.3)),
+    "early-trials": ("methods.bounds.blocks.tuning.TRIAL_PATIENCE", 8.0),
+    "plain-kernels": None,  # a price sends the same problem through their priced twins
 }
 
 
 def measure(case: Case, without: str, work: float) -> dict[str, object]:
     files = {"jobs": case.jobs, "horizon": case.horizon} if case.jobs else {}
     problem = shutplan.read(case.problem, **files)
+    if without == "plain-kernels":
+        priced = [shutplan.Node(sink, value=2) for sink in problem.sinks]
+        problem = replace(problem, nodes=(*problem.nodes, *priced))
     with contextlib.ExitStack() as switches:
-        if without in SWITCHES:
+        if SWITCHES.get(without):
             switches.enter_context(mock.patch(f"shutplan.{SWITCHES[without][0]}", SWITCHES[without][1]))
         began = time.process_time()
         result = shutplan.solve(problem, work_limit=work, threads=1)

@@ -1,6 +1,5 @@
 """From a problem and a plan to a `Risk`."""
 
-import numbers
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -14,6 +13,7 @@ from shutplan.futures.sampling import Spread
 from shutplan.futures.site import LoweredSite
 from shutplan.futures.study import Study
 from shutplan.futures.worst_failures import hanging_periods
+from shutplan.methods.settings import is_whole
 from shutplan.model.errors import InputError
 from shutplan.model.frozen import FrozenMap
 from shutplan.model.phrases import listed
@@ -44,9 +44,9 @@ class Assessment:
         seed: int = 0,
         exact: bool = True,
     ) -> None:
-        if runs is not None and not (_is_whole(runs) and tuning.FEWEST_RUNS <= runs <= tuning.MOST_RUNS):
+        if runs is not None and not (is_whole(runs) and tuning.FEWEST_RUNS <= runs <= tuning.MOST_RUNS):
             raise InputError(f"runs must be a whole number from 2 to {tuning.MOST_RUNS:,}, not {runs!r}")
-        if not _is_whole(seed):
+        if not is_whole(seed):
             raise InputError(f"seed must be a whole number, not {seed!r}")
         self.problem, self.runs, self._seed, self._exact = problem.expanded(), runs, int(seed), exact
         jobs, planned = self.problem.jobs, planned_starts(self.problem)
@@ -131,10 +131,6 @@ class Assessment:
             objectives = study.totals[0, :, OBJECTIVE]
             if (objectives != np.median(objectives)).sum() < tuning.RARE_EVENTS:
                 yield "Few of the futures differ, so the errors are themselves unsure. Ask for more runs."
-
-
-def _is_whole(value: object) -> bool:
-    return isinstance(value, numbers.Integral) and not isinstance(value, bool)
 
 
 def _assets(study: Study, costs: dict[int, Estimate]) -> tuple[AssetRisk, ...]:

@@ -58,6 +58,7 @@ class Account:
     work_in_vain: float = 0.0  # since it last closed any of the gap
     recent_work: float = 0.0
     recent_gain: float = 0.0
+    is_in_doubt: bool = False  # the activity itself says that it may not suit the problem
 
     @property
     def pace(self) -> float:

@@ -37,12 +37,12 @@ class Settings:
             "work_limit": (work is None or (_real(work) and work > 0), "a number above 0"),
             "gap": (_real(self.gap) and 0 <= self.gap <= 1, "a share from 0 to 1 (0.01 is 1%)"),
             "epsilon": (_real(self.epsilon) and 0 < self.epsilon < 1, "a share above 0 and below 1"),
-            "seed": (_whole(self.seed), "a whole number"),
+            "seed": (is_whole(self.seed), "a whole number"),
             "threads": (
-                threads is None or (_whole(threads) and 1 <= threads <= MOST_THREADS),
+                threads is None or (is_whole(threads) and 1 <= threads <= MOST_THREADS),
                 f"a whole number from 1 to {MOST_THREADS}",
             ),
-            "max_moves": (moves is None or (_whole(moves) and moves >= 0), "a whole number, 0 or more"),
+            "max_moves": (moves is None or (is_whole(moves) and moves >= 0), "a whole number, 0 or more"),
             "objective": (self.objective in OBJECTIVES, " or ".join(map(repr, OBJECTIVES))),
             "trade_offs": (self.trade_offs in (True, False), "true or false"),
         }
@@ -77,5 +77,6 @@ def _real(value: object) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
-def _whole(value: object) -> bool:
+def is_whole(value: object) -> bool:
+    """Whether it is an integer, which True and False are not here."""
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)

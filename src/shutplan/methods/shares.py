@@ -66,11 +66,9 @@ def for_benders(worker: Worker) -> float:
 
 def for_bottleneck(worker: Worker) -> float:
     """Nearly all, for as long as the best plan is worth as much with its true stock as in the relaxation."""
-    from shutplan.methods.bounds.bottleneck.activity import Bottleneck
-
     if worker.run.plan is None:
         return NOT_NOW
-    return tuning.BOTTLENECK_SHARE_TIGHT if worker.shared(Bottleneck).is_tight else 1.0
+    return 1.0 if worker.account(BOTTLENECK).is_in_doubt else tuning.BOTTLENECK_SHARE_TIGHT
 
 
 def for_stand_in(worker: Worker) -> float:
@@ -147,8 +145,8 @@ def _for_searches(worker: Worker) -> float:
 
 
 def for_program(worker: Worker) -> float:
-    """SCIP takes its thread to the end, so the Lagrangian bound goes first, and so does a lone search."""
+    """SCIP takes its thread to the end, so the other bounds go first, and so does a lone search."""
     searched = worker.run.threads > 1 or _main_search(worker).work >= tuning.SEARCH_BEFORE_PROGRAM
-    return (
-        AT_ONCE if searched and not (worker.is_running(LAGRANGIAN) or worker.is_running(BENDERS)) else NOT_NOW
-    )
+    bottleneck = worker.is_running(BOTTLENECK) and not worker.account(BOTTLENECK).is_in_doubt
+    waits = bottleneck or worker.is_running(LAGRANGIAN) or worker.is_running(BENDERS)
+    return AT_ONCE if searched and not waits else NOT_NOW

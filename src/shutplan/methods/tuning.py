@@ -31,7 +31,9 @@ BLOCKS_SHARE_BEHIND = 0.1  # the plans are then what is missing
 
 # With stock, against 1 for the search that sees it
 BOTTLENECK_SHARE_TIGHT = 12.0
-LAGRANGIAN_SHARE_BESIDE_BOTTLENECK = 3.0  # its prices can change over time, which may yet give the better bound
+LAGRANGIAN_SHARE_BESIDE_BOTTLENECK = (
+    3.0  # its prices can change over time, which may yet give the better bound
+)
 
 BENDERS_SHARE_PLAN_SETTLED = 10.0  # against 1 for the search
 

@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.each_bound import BOUNDS, check_bound
 
-CASES = [(1, ()), (2, ("rules",)), (3, ("rules", "worth")), (4, ("stock",))]
+CASES = [(1, ()), (2, ("rules",)), (3, ("rules", "worth")), (4, ("stock",)), (5, ("stock", "rules"))]
 CASES += [(seed, kind) for seed in range(4) for kind in ("products", "reactance")]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from shutplan import Arc, Job, Node, Problem, check
+from shutplan.generate.sites import site
 from shutplan.lowering.instance import lower
 from shutplan.methods.run import Run
 from shutplan.methods.search.cooler import Cooler
@@ -19,6 +20,7 @@ SKELETONS = {
     "series-parallel": [("s", "t")],
     "bridge": [("s", "u"), ("s", "v"), ("u", "v"), ("u", "t"), ("v", "t")],
     "prices": [("s", "u"), ("u", "t"), ("u", "other")],
+    "equal prices": [("s", "u"), ("u", "t"), ("u", "other"), ("u", "dear")],
     "stock": [("s", "u"), ("u", "t")],
 }
 
@@ -46,9 +48,14 @@ def grown_problem(kind, seed):
     )
     nodes = {
         "prices": (Node("t", value=3), Node("other", value=1)),
+        "equal prices": (
+            Node("t", value=2),
+            Node("other", value=2),
+            Node("dear", value=(5, 1) * (HORIZON // 2)),
+        ),
         "stock": (Node("u", storage=6, initial=3),),
     }
-    sinks = ("t", "other") if kind == "prices" else ("t",)
+    sinks = tuple(name for name in ("t", "other", "dear") if any(name in link for link in links))
     problem = Problem(HORIZON, ("s",), sinks, arcs, jobs, nodes.get(kind, ()))
     return replace(problem, together=(("j0", "j1"),))
 
@@ -72,3 +79,10 @@ def test_the_search_values_plans_on_the_core_as_the_judge_does(kind, monkeypatch
     assert seen["collapsed"] >= 10
     assert seen["one_arc"] >= 10 if kind == "series-parallel" else seen["one_arc"] < 4
     assert seen["unused"] >= 1
+
+
+def test_supplies_and_deliveries_of_one_price_merge_with_their_arcs():
+    problem = site(10, 30, 2, stock=2)
+    stores = len(problem.nodes)
+    # One arc on each side of the yards; and for each yard one in, one out, and two for its stock.
+    assert len(core_of(lower(problem)).trees) == 2 + 4 * stores

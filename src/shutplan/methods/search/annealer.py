@@ -125,9 +125,8 @@ class Annealer:
         cooler = self._cooler
         cooler.adopt(starts)
         value = cooler.value(0, self._horizon)
-        assert value is not None
-        opening = cooler.open(chosen & cooler.movable, 0, self._horizon)
-        if value < enough:
+        if value is not None and value < enough:
+            opening = cooler.open(chosen & cooler.movable, 0, self._horizon)
             for found in cooler.cool(opening, tuning.REARRANGING_ROUNDS, tuning.REARRANGING_HEAT):
                 if found > value:
                     value, starts = found, cooler.table.starts.copy()

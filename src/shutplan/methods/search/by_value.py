@@ -73,6 +73,14 @@ class RememberingValuer(Valuer):
         worth, short = self._known[begin:end].sum(axis=0).tolist()
         return worth, not short
 
+    def blame(self, begin: int, end: int, afresh: bool) -> Ints:
+        if self._memory.value.minimums is None:
+            return ints([])
+        self.measure(begin, end)
+        periods = begin + np.flatnonzero(self._known[begin:end, 1])
+        self.stakes[periods] += tuning.SHORTFALL_BLAME / self._known[periods, 1]
+        return periods
+
 
 class CutValuer(RememberingValuer):
     """For a concave period value. The pool's weights are rounded, so true worths are kept beside it."""
@@ -104,14 +112,6 @@ class CutValuer(RememberingValuer):
 
     def is_due(self) -> bool:
         return self.work >= self._next_measure
-
-    def blame(self, begin: int, end: int, afresh: bool) -> Ints:
-        if self._memory.value.minimums is None:
-            return ints([])
-        self.measure(begin, end)
-        periods = begin + np.flatnonzero(self._known[begin:end, 1])
-        self.stakes[periods] += tuning.SHORTFALL_BLAME / self._known[periods, 1]
-        return periods
 
     def _amounts(self, period: int) -> Floats:
         amounts: Floats = self._units.amounts_of(self._capacities(ints([period]))[0])
@@ -151,14 +151,6 @@ class ExactValuer(RememberingValuer):
         periods = self._stale(begin, end)
         self._known[periods] = self._recall(periods, self._keys[periods])
         return self._total(begin, end)
-
-    def blame(self, begin: int, end: int, afresh: bool) -> Ints:
-        if self._memory.value.minimums is None:
-            return ints([])
-        self.measure(begin, end)
-        periods = begin + np.flatnonzero(self._known[begin:end, 1])
-        self.stakes[periods] += tuning.SHORTFALL_BLAME / self._known[periods, 1]
-        return periods
 
     def sweep(self, tasks: Ints, stage: Stage, halt: Flags) -> None:
         table = self._table

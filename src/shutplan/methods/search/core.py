@@ -1,8 +1,8 @@
 """The core of a network: what is left when each series-parallel part has become one arc.
 
 Arcs side by side carry the sum of their capacities, and arcs in a row the least, so the core lets through
-exactly what the network does. Arcs with a cost, a minimum or a store stay as they are, and deliveries merge only
-with those of the same value.
+exactly what the network does. Arcs with a cost, a minimum or a store stay as they are, and deliveries merge
+only with those of the same value.
 """
 
 from dataclasses import replace
