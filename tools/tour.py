@@ -47,6 +47,7 @@ def solve_sites() -> None:
         crowded = {job.id: job.earliest_start for job in problem.jobs}
         solve(problem, 0.02, "search", max_moves=1, start=crowded)
     solve(site(16, 21, 3), 0.1, "search")
+    solve(site(16, 21, 3, links=0.5), 0.05, "lagrangian")
     for problem in kinds_of(site(3, 21, 1)):
         solve(problem, 0.1, "enumerate")
 

@@ -118,7 +118,8 @@ class BranchedBound:
 def _splits(dual: SetDual, branch: _Subproblem, heat: float) -> list[_WindowSplit]:
     """For each task whose start is in doubt, where that is most so. Both halves have an allowed start."""
     reward, splits = dual.split(branch.point)[0], []
-    for task in np.flatnonzero(branch.earliest < branch.latest).tolist():
+    tasks = dual.choices.unlinked  # a narrower window could leave a tree of links no starts
+    for task in tasks[(branch.earliest < branch.latest)[tasks]].tolist():
         starts = np.arange(branch.earliest[task], branch.latest[task] + 1)
         paid, cost = _paid_from(dual, reward, task, starts)
         allowed = cost != BARRED

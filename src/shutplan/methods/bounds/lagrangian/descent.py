@@ -12,8 +12,10 @@ from shutplan.lowering.instance import Instance
 from shutplan.lowering.placements import BARRED
 from shutplan.methods.bounds.lagrangian import tuning
 from shutplan.methods.bounds.lagrangian.division import Division, Phases
+from shutplan.methods.bounds.lagrangian.forest import link_forest
+from shutplan.methods.bounds.lagrangian.linked import choose_linked_starts
 from shutplan.methods.bounds.lagrangian.mixing import HARD, MEAN, SOFT, StartOdds, choose_starts
-from shutplan.runtime.compiled import Floats
+from shutplan.runtime.compiled import Floats, ints
 
 History = list[tuple[Floats, Floats, float]]
 
@@ -41,9 +43,11 @@ class Dual(ABC):
                 for each in (placements.cost, placements.skip_cost)
             )
             placements = placements._replace(cost=cost, skip_cost=skip)
+        self._forest = link_forest(instance)
         self.choices = StartOdds(
             instance.earliest,
             instance.latest,
+            ints(np.setdiff1d(range(instance.tasks), [] if self._forest is None else self._forest.task)),
             placements,
             instance.duration.clip(1).astype(float),
             np.zeros(instance.horizon + 2),
@@ -67,6 +71,11 @@ class Dual(ABC):
         """Add the tasks' side to `totals`; returns the periods that each share is expected to cover."""
         asked = np.zeros(len(reward))
         choose_starts(self.phases, self.division, self.choices, reward, heat, asked, totals)
+        if (forest := self._forest) is not None:
+            choose_linked_starts(
+                self.phases, self.division, self.choices, forest, reward, heat, asked, totals
+            )
+            self.work += tuning.WORK_PER_LINKED_START * len(forest.value)
         self.work += tuning.WORK_PER_SLOPE + tuning.WORK_PER_CELL * len(self.division.share_of)
         return asked
 

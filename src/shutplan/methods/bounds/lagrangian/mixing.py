@@ -19,7 +19,7 @@ from shutplan.runtime.compiled import Floats, Ints, inner_kernel, kernel
 HARD, SOFT, MEAN = range(3)
 """Totals: of the maxima, of the softened maxima, and of the values that the softened choices expect."""
 
-_NEGLIGIBLE = 16.0  # heats below the best, from where a choice has no weight
+NEGLIGIBLE = 16.0  # heats below the best, from where a choice has no weight
 
 
 @by_reference
@@ -40,6 +40,7 @@ class StartOdds(NamedTuple):
 
     earliest: Ints
     latest: Ints
+    unlinked: Ints  # the tasks that choose alone
     placements: Placements
     inertia: Floats  # by task: its heat, as a multiple of a period's
     sums: Floats  # by period; scratch
@@ -57,21 +58,10 @@ def choose_starts(
     totals: Floats,
 ) -> None:
     """Add the tasks' side to `totals`, and to `asked` the periods that each share is expected to cover."""
-    sums, odds, placements = choices.sums, choices.odds, choices.placements
-    for task in range(len(choices.earliest)):
-        low, high, origin = choices.earliest[task], choices.latest[task], placements.origin[task]
-        for start in range(low, high + 1):
-            cost = placements.cost[origin + start]
-            odds[start] = -math.inf if cost == BARRED else -cost
-        last = high + placements.pause[origin + high]
-        for phase in range(phases.first[task], phases.first[task + 1]):
-            begin, end = phases.begin[phase], phases.end[phase]
-            total = sums[low + begin] = 0.0
-            for period in range(low + begin, last + end):
-                total += reward[division.share_of[phases.origin[phase] + period]]
-                sums[period + 1] = total
-            for start in range(low, high + 1):
-                odds[start] -= sums[start + end + placements.pause[origin + start]] - sums[start + begin]
+    odds, placements = choices.odds, choices.placements
+    for task in choices.unlinked:
+        low, high = choices.earliest[task], choices.latest[task]
+        value_starts(phases, division, choices, reward, task)
         skipped = -math.inf if placements.skip_cost[task] == BARRED else -1.0 * placements.skip_cost[task]
         best, own_heat = skipped, heat * choices.inertia[task]
         for start in range(low, high + 1):
@@ -80,24 +70,54 @@ def choose_starts(
         mass, regret = skip_weight, skip_weight * (best - skipped) if skip_weight else 0.0
         for start in range(low, high + 1):
             behind = best - odds[start]
-            odds[start] = math.exp(-behind / own_heat) if behind < _NEGLIGIBLE * own_heat else 0.0
+            odds[start] = math.exp(-behind / own_heat) if behind < NEGLIGIBLE * own_heat else 0.0
             if odds[start]:
                 mass += odds[start]
                 regret += odds[start] * behind
         totals[HARD] += best
         totals[SOFT] += best + own_heat * math.log(mass)
         totals[MEAN] += best - regret / mass
-        for phase in range(phases.first[task], phases.first[task + 1]):
-            begin, end = phases.begin[phase], phases.end[phase]
-            for period in range(low + begin, last + end + 1):
-                sums[period] = 0.0
-            for start in range(low, high + 1):
-                sums[start + begin] += odds[start]
-                sums[start + end + placements.pause[origin + start]] -= odds[start]
-            cover = 0.0
-            for period in range(low + begin, last + end):
-                cover += sums[period]
-                asked[division.share_of[phases.origin[phase] + period]] += cover / mass
+        add_covers(phases, division, choices, task, mass, asked)
+
+
+@inner_kernel
+def value_starts(phases: Phases, division: Division, choices: StartOdds, reward: Floats, task: int) -> None:
+    """Set `odds` to minus what a task pays from each start: its own cost, and the rewards that it covers."""
+    sums, odds, placements = choices.sums, choices.odds, choices.placements
+    low, high, origin = choices.earliest[task], choices.latest[task], placements.origin[task]
+    for start in range(low, high + 1):
+        cost = placements.cost[origin + start]
+        odds[start] = -math.inf if cost == BARRED else -cost
+    last = high + placements.pause[origin + high]
+    for phase in range(phases.first[task], phases.first[task + 1]):
+        begin, end = phases.begin[phase], phases.end[phase]
+        total = sums[low + begin] = 0.0
+        for period in range(low + begin, last + end):
+            total += reward[division.share_of[phases.origin[phase] + period]]
+            sums[period + 1] = total
+        for start in range(low, high + 1):
+            odds[start] -= sums[start + end + placements.pause[origin + start]] - sums[start + begin]
+
+
+@inner_kernel
+def add_covers(
+    phases: Phases, division: Division, choices: StartOdds, task: int, mass: float, asked: Floats
+) -> None:
+    """Add to `asked` what a task covers if each start has the chance `odds` over `mass`."""
+    sums, odds, placements = choices.sums, choices.odds, choices.placements
+    low, high, origin = choices.earliest[task], choices.latest[task], placements.origin[task]
+    last = high + placements.pause[origin + high]
+    for phase in range(phases.first[task], phases.first[task + 1]):
+        begin, end = phases.begin[phase], phases.end[phase]
+        for period in range(low + begin, last + end + 1):
+            sums[period] = 0.0
+        for start in range(low, high + 1):
+            sums[start + begin] += odds[start]
+            sums[start + end + placements.pause[origin + start]] -= odds[start]
+        cover = 0.0
+        for period in range(low + begin, last + end):
+            cover += sums[period]
+            asked[division.share_of[phases.origin[phase] + period]] += cover / mass
 
 
 @inner_kernel
@@ -137,7 +157,7 @@ def mix_sets(
         mass = regret = 0.0
         for slot in range(pool.kept[bucket]):
             behind = best - odds[slot]
-            odds[slot] = math.exp(-behind / heat) if behind < _NEGLIGIBLE * heat else 0.0
+            odds[slot] = math.exp(-behind / heat) if behind < NEGLIGIBLE * heat else 0.0
             mass += odds[slot]
             regret += odds[slot] * behind
         totals[HARD] += size * best

@@ -58,6 +58,7 @@ LEAST_GAIN = 0.01  # of a branch's gap; a half that gains nothing does not make 
 # Work, in the units of `Run.spend`.
 WORK_PER_SLOPE = 1e-4
 WORK_PER_CELL = 1.6e-8
+WORK_PER_LINKED_START = 8e-8
 WORK_PER_SET = 1.2e-8
 WORK_PER_VARIABLE = 4e-8
 WORK_BY_TALLY = (
