@@ -3,8 +3,9 @@
     python -m benchmarks.summary DATA results.jsonl --csv results.csv --plot proved.svg
     python -m benchmarks.summary DATA long.jsonl --at 10 60 600
 
-A figure for a time below the limit is read from the run's trace. The method never looks at the limit, so
-that is what a run with the shorter limit would have reached. The plot needs the `bench` extra.
+A figure for a time below the limit is read from the run's trace. Only the first slow cooling of a problem
+with crews is sized by the limit, and these have none, so that is what a shorter run would have reached.
+The plot needs the `bench` extra.
 """
 
 import argparse
