@@ -1,6 +1,6 @@
 """Whether the commands keep their time limits on large problems, and what they reach in that time.
 
-python -m benchmarks.large PROBLEM ... --limits 2 10 20
+python -m benchmarks.large PROBLEM ... --made-up many-stores many-sinks --limits 2 10 20
 
 Each command runs in a process of its own, so its time includes starting and reading. `check` is timed on the
 planned starts, or on the last plan found if there are none.
@@ -17,8 +17,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import shutplan
+from benchmarks.made_up import many_sinks, many_stores
 from shutplan.generate.sites import site
 from shutplan.verify.plans import planned_starts
+
+MADE_UP = {"many-stores": many_stores, "many-sinks": many_sinks}
 
 
 class Measured(NamedTuple):
@@ -62,12 +65,16 @@ def report(path, limits, threads, folder):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("problems", type=Path, nargs="+")
+    parser.add_argument("problems", type=Path, nargs="*")
+    parser.add_argument("--made-up", nargs="+", choices=MADE_UP, default=[])
     parser.add_argument("--limits", type=float, nargs="+", default=[2, 10, 20])
     parser.add_argument("--threads", type=int, default=2)
     given = parser.parse_args()
     shutplan.solve(site(40, 365, 7, stock=2), time_limit=3)  # compiles, so that no timed run has to
     with tempfile.TemporaryDirectory() as folder:
+        for name in given.made_up:
+            given.problems.append(Path(folder, f"{name}.json"))
+            shutplan.write(MADE_UP[name](), given.problems[-1])
         for path in given.problems:
             report(path, given.limits, given.threads, folder)
 

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -9,7 +10,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from shutplan.evaluate.periods import free_flows
-from shutplan.evaluate.worths import free_worths, most_free_worths, plan_worths
+from shutplan.evaluate.worths import most_free_worths, plan_worths
 from shutplan.infeasible.overloads import Overload, find_overload
 from shutplan.lowering.instance import Instance, lower
 from shutplan.lowering.network import lower_network
@@ -27,6 +28,7 @@ from shutplan.solving import tuning
 from shutplan.solving.check import as_it_binds, judge_of
 from shutplan.solving.starting import notes_on_start, with_homes
 from shutplan.solving.verdict import refuse_minimums_out_of_reach
+from shutplan.verify.judge import Judge
 from shutplan.verify.plans import Starts, planned_starts
 from shutplan.verify.rules import broken_rules
 
@@ -53,11 +55,13 @@ class Attempt:
     loaded: tuple[float, float] = (math.inf, math.inf)  # clock and CPU time once Numba was ready
     ready: bool = False  # set-up is over, and the run's time limit is final
     check_seconds: float = 0.0  # what the max-flows of one plan take
-    free_seconds: float = 0.0  # what those with no maintenance took; with stock, plans only mend them
+    judge_seconds: float = 0.0  # what the judge takes over one plan
     spare_seconds: float = 0.0  # the end of the limit that is left to the caller
     overload: Overload | None = None
     optimum: TrueOptimum | None = None
     stopped: bool = False
+    _judges: dict[Fraction | int, Judge] = field(default_factory=dict)  # by the level that they hold
+    _judging: threading.Lock = field(default_factory=threading.Lock)
 
     def __post_init__(self) -> None:
         self.method = self.settings.method
@@ -70,13 +74,10 @@ class Attempt:
         self.loaded = self.watch.clock.seconds(), time.process_time()
         self.problem, notes = as_it_binds(self.problem)
         instance = lower(self.problem, self.settings.max_moves)
-        began = self.watch.clock.seconds()
-        free_worths(instance.network)
-        self.free_seconds = self.watch.clock.seconds() - began
         run = self._new_run(instance)
         run.notes += notes
         if most_free_worths(run.instance.network).short.any():
-            refuse_minimums_out_of_reach(judge_of(self.problem))
+            refuse_minimums_out_of_reach(self.judge())
         self.overload = find_overload(run.instance)
         if self.overload is not None:
             run.prove_infeasible(Proof("counting"))
@@ -90,6 +91,7 @@ class Attempt:
                 return
             run, level = held
         self._offer_first_plans(run)
+        self.judge(level or 0)
         self._set_deadline(run)
         if run.instance.network.rounded:
             self.optimum = true_optimum(
@@ -100,6 +102,21 @@ class Attempt:
                 run.offer(self.optimum.plan)
                 return
         self._run_method(run)
+
+    def judge(self, level: Fraction | int = 0) -> Judge:
+        """The judge, once it has valued no maintenance and today's plan.
+
+        Every result needs those two, and doing them first shows how long the last check will take.
+        """
+        with self._judging:
+            if level not in self._judges:
+                judge, began = judge_of(self.problem, level), self.watch.clock.seconds()
+                _ = judge.free
+                if len(planned_starts(self.problem)) == len(self.problem.jobs):
+                    began = self.watch.clock.seconds()
+                    _ = judge.today
+                self._judges[level], self.judge_seconds = judge, self.watch.clock.seconds() - began
+            return self._judges[level]
 
     @property
     def awaits_todays_plan(self) -> bool:
@@ -189,23 +206,22 @@ class Attempt:
     def _set_deadline(self, run: Run) -> None:
         """End the method early enough to move fewer jobs, check the plan and hand the result over."""
         instance, limit = with_homes(run.instance, self.start), self.settings.seconds
-        checking = tuning.CHECKS * self.check_seconds + tuning.SECONDS_PER_JOB * len(instance.task_of)
-        if instance.network.stores is not None:
-            checking += tuning.JUDGE_SLOWDOWN * self.free_seconds
+        checking = 2 * self.check_seconds + self.judge_seconds  # before and after putting back, and the judge
+        checking += tuning.SECONDS_PER_JOB * len(instance.task_of)
         planned = instance.duration[instance.task_of[instance.planned != ABSENT]]
         trials = int(planned.sum()) * (1 if instance.max_moves is None else instance.max_moves / len(planned))
         putting_back = (
             3 * trials * self.check_seconds / instance.horizon + tuning.SECONDS_PER_PLANNED_JOB * len(planned)
         )
         if instance.network.linear is not None:  # periods that have been solved are remembered
-            checking = min(checking, tuning.LINEAR_CHECKS * self.check_seconds + self.free_seconds)
             putting_back = min(putting_back, tuning.LINEAR_PUT_BACK_SHARE * limit)
         own_share = 1 - (tuning.FEWER_MOVES_SHARE + tuning.CURVE_SHARE * self.settings.trade_offs) * bool(
             len(planned)
         )
         self.spare_seconds = min(self.afterwards(self.check_seconds), limit / 2)
-        deadline = limit * own_share - checking - min(putting_back, limit / 4) - self.spare_seconds
-        run.time_limit = max(deadline, run.clock.seconds() + tuning.LEAST_SECONDS)
+        now = run.clock.seconds()
+        left = limit * own_share - now - checking - self.spare_seconds
+        run.time_limit = now + max(left - min(putting_back, left / 4), tuning.LEAST_SECONDS)
         self.ready = True
 
     def _run_method(self, run: Run) -> None:

@@ -16,7 +16,6 @@ from shutplan.methods.run import Run
 from shutplan.model.result import Proof, Result
 from shutplan.runtime.compiled import Ints
 from shutplan.solving.attempt import Attempt
-from shutplan.solving.check import judge_of
 from shutplan.solving.put_back import put_back
 from shutplan.solving.starting import notes_on_replan, with_homes
 from shutplan.solving.tuning import CURVE_SHARE, FEWER_MOVES_SHARE, GRACE, LEAST_AFTERWORK, OVERTIME
@@ -31,7 +30,12 @@ class Finishing:
     def __init__(self, attempt: Attempt, run: Run) -> None:
         self._attempt, self._run, self._watch = attempt, run, attempt.watch
         self._level = attempt.held[1] if attempt.held is not None and attempt.held[0] is run else None
-        self._deadline = attempt.settings.seconds - attempt.spare_seconds - attempt.check_seconds + OVERTIME
+
+    @property
+    def _deadline(self) -> float:
+        """When the judge must have the plan."""
+        attempt = self._attempt
+        return attempt.settings.seconds - attempt.spare_seconds - attempt.judge_seconds + OVERTIME
 
     def result(self) -> Result:
         """The judged plan, or an "unknown" result with the bound."""
@@ -39,20 +43,15 @@ class Finishing:
         if run.plan is None:
             self._find_any_plan()
         best = run.plan  # read once: a method that was left behind can still swap in a better one
-        judge = self._watch.result_of(lambda: judge_of(attempt.problem, self._level or 0))
-        began = self._watch.clock.seconds()
-        free = self._watch.result_of(lambda: judge.free)
-        # The plan and today's are yet to be judged. With stock, each only mends that first flow.
-        judging = (self._watch.clock.seconds() - began) * (1 if run.instance.network.stores else 2)
-        self._deadline -= max(judging - attempt.check_seconds, 0)
+        judge = self._watch.result_of(lambda: attempt.judge(self._level or 0))
         draft = Result(
             "unknown",
             None,
             rounded_up(true_bound(run)),
             attempt.method,
             0.0,
-            no_maintenance=free.number("throughput"),
-            no_maintenance_objective=free.number("objective"),
+            no_maintenance=judge.free.number("throughput"),
+            no_maintenance_objective=judge.free.number("objective"),
             notes=(*run.instance.network.notes, *run.notes),
             proof=run.proof,
         )

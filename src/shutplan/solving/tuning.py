@@ -4,10 +4,7 @@ GRACE = 0.25  # seconds for a thread to return once it has been told to
 OVERTIME = 0.5  # of the one second by which a limit may be passed
 LEAST_SECONDS = 0.15  # what a method gets when setting up has used a very short limit
 
-CHECKS = 4  # the judge values three plans, each a little more slowly than the evaluator does
-LINEAR_CHECKS = 2.5  # the same for a linear network, whose flows with no maintenance mostly repeat
 LINEAR_PUT_BACK_SHARE = 0.08  # of the limit
-JUDGE_SLOWDOWN = 1.3  # with stock, its first flow takes this much longer than the evaluator's
 SECONDS_PER_JOB = 6e-6  # in the final check
 SECONDS_PER_PLANNED_JOB = 4e-5  # in putting back, max-flows aside
 

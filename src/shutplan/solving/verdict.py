@@ -91,7 +91,12 @@ def judged_result(run: Run, judge: Judge, plan: Ints, least: int, bound: Fractio
     instance = run.instance
     problem, network = instance.problem, instance.network
     starts = instance.job_starts(plan)
-    valued = judge.value(starts)
+    planned = planned_starts(problem)
+
+    def value(starts: Starts) -> Valuation:
+        return judge.today if starts == planned else judge.value(starts)
+
+    valued = value(starts)
     check = judge.check(starts, instance.max_moves, valued)
     if (
         network.rounded
@@ -119,8 +124,7 @@ def judged_result(run: Run, judge: Judge, plan: Ints, least: int, bound: Fractio
             f"a bound of {float(bound)} lies below a checked plan of {float(valued.objective)}"
         )
 
-    planned = planned_starts(problem)
-    today = (valued if starts | planned == starts else judge.value(starts | planned)) if planned else None
+    today = (valued if starts | planned == starts else value(starts | planned)) if planned else None
     notes = [*draft.notes, *check.notes, *_notes_on_todays_plan(problem, planned)]
     if today is not None and not today.keeps_minimums:
         missed = "a minimum"

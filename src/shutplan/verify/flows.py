@@ -31,7 +31,7 @@ _LARGEST_PRICE = 2**60
 _STOCKTAKES = 48
 # Prices by period leave few ties for the last wish to settle, so beyond this it is not worth half the time.
 _MOST_CALMED_ARCS = 250_000
-_FIRST_OPENING = 8  # stores first open by this part of their size, or of a period's flow if that is less
+_JOINED_AT_ONCE = 4  # stretches of time; more take longer searches, and fewer take more rounds
 _MOST_COPIED_ARCS = 2_000_000  # over all periods; a graph of so many takes some 400 MB
 _FINAL_STOCK = 3  # in minimums. It comes first, though one delivery can count towards two of those
 
@@ -172,7 +172,6 @@ class FlowSolver:
         """
         network, stores, first, rows = self.network, self.network.stores, spans[:-1], len(spans) - 1
         flow, room, price = self.by_period(shutdowns, np.arange(len(self.tail)), first, whole=True)
-        most = int(flow.max())
         for amounts in (flow, room):
             amounts *= np.diff(spans).astype(self._type)[:, None]
         held = np.array([store.node for store in stores], np.int64)
@@ -198,22 +197,25 @@ class FlowSolver:
         )
         carried = link[len(tail) :].reshape(2, rows, len(held))
         solved = Solved(graph, search, link[: len(tail)].reshape(rows, -1), carried, spans)
-        self._open_stores(solved, most)
+        self._open_stores(solved)
         return solved
 
-    def _open_stores(self, solved: Solved, most_flow: int) -> None:
-        """Opened at once, a store would be filled from far and wide, only to be emptied again."""
+    def _open_stores(self, solved: Solved) -> None:
+        """Join neighbouring spans into stretches, and those into longer ones, as a merge sort does.
+
+        Opened at once, a store would be filled from far and wide, only to be emptied again.
+        """
         stores, levels = self.network.stores, np.zeros_like(solved.carried)
         levels[0], levels[1] = [store.above for store in stores], [store.below for store in stores]
         levels[:, -1] = [store.above_at_end for store in stores], [store.below_at_end for store in stores]
         in_use = solved.spans[:-1, None] >= [store.opens for store in stores]
-        sizes = (self.values[self.offset[levels]] * in_use).ravel()
-        opened, largest = self._zeros(len(sizes)), int(sizes.max())
-        width = max(min(most_flow, largest) // _FIRST_OPENING, 1)
-        while (opened != sizes).any():
-            wider = np.minimum(sizes, min(width, largest))
-            self.adjust(solved, solved.carried.ravel(), wider - opened)
-            opened, width = wider, 4 * width
+        # By span, direction and store, with the latest span first: the last change is the first to be mended.
+        sizes = (self.values[self.offset[levels]] * in_use).swapaxes(0, 1)[::-1]
+        links = solved.carried.swapaxes(0, 1)[::-1]
+        while len(links):
+            joins = np.arange(len(links), 0, -1) % _JOINED_AT_ONCE != 0
+            self.adjust(solved, links[joins].ravel(), sizes[joins].ravel())
+            links, sizes = links[~joins], sizes[~joins]
 
     def adjust(self, solved: Solved, links: Array, changes: Array) -> None:
         """Add to some links' capacities, and make the flows the best again."""

@@ -18,7 +18,7 @@ from shutplan.verify.circulation import Routines
 from shutplan.verify.flows import Array, FlowSolver, OutOfSteps, Shutdowns, ranges
 from shutplan.verify.limits import Finding
 from shutplan.verify.network import PeriodGraph
-from shutplan.verify.plans import Starts
+from shutplan.verify.plans import Starts, planned_starts
 from shutplan.verify.rules import findings
 from shutplan.verify.timing import PlanTimes
 from shutplan.verify.valuation import Valuation
@@ -61,6 +61,11 @@ class Judge:
     def free(self) -> Valuation:
         """The flows with no maintenance."""
         return self.value({})
+
+    @functools.cached_property
+    def today(self) -> Valuation:
+        """The flows with the jobs that have a planned start at that start."""
+        return self.value(planned_starts(self.problem))
 
     def value(self, starts: Starts, by_node: bool = False) -> Valuation:
         """What a plan is worth, whatever rules it breaks. A job that it does not name counts for nothing.
