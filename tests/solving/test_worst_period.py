@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import pytest
 
+import shutplan
 from shutplan import Arc, Job, Node, Problem
 from shutplan.generate.benchmark import benchmark
 from shutplan.lowering.instance import lower
@@ -13,6 +14,7 @@ from shutplan.methods.merge_plans import valued
 from shutplan.methods.run import Run
 from shutplan.solving.worst_period import WorstPeriod
 from tests.support import oracle
+from tests.support.linear_problems import linear_problem
 from tests.support.mixed_problems import mixed_problem
 
 
@@ -57,3 +59,46 @@ def test_a_search_cut_short_keeps_its_plan_and_a_true_bound():
     problem = benchmark(3, 4, 300, windows="wide")
     early, proved = solved(problem, work_limit=0.015), solved(problem)
     assert early.best.level <= proved.best.level == proved.bound <= early.bound
+
+
+@pytest.mark.parametrize("features", [("stock",), ("rules", "worth", "stock"), "products"])
+def test_check_gives_the_figures_of_a_solve_with_that_aim(features):
+    lifted = 0
+    for seed in range(4 if features == "products" else 16):
+        problem = (
+            linear_problem(seed, features, stock=True)
+            if features == "products"
+            else mixed_problem(seed, features)
+        )
+        if (stage := solved_level(problem)) is None:
+            continue
+        checked = shutplan.check(problem, stage, objective="worst-period")
+        assert checked.feasible, seed
+        assert (checked.worst_period, checked.objective) == pytest.approx(
+            (stage.worst_period, stage.objective)
+        )
+        lifted += checked.worst_period > shutplan.check(problem, stage).worst_period
+    assert lifted
+
+
+def solved_level(problem):
+    """A solve that proved its lowest flow, or None."""
+    try:
+        result = shutplan.solve(problem, objective="worst-period", work_limit=1, threads=1)
+    except shutplan.InputError:  # its minimums are out of reach
+        return None
+    return (
+        result if result.objective is not None and result.worst_period == result.worst_period_bound else None
+    )
+
+
+def test_check_and_when_spread_stock_over_an_outage_even_outside_its_window():
+    arcs = (Arc("rail", "s", "yard", 20), Arc("berth", "yard", "t", 9))
+    job = Job("track", ("rail",), duration=3, earliest_start=3, latest_start=4)
+    nodes = (Node("yard", storage=10, initial=10), Node("t", value=(1, 2, 3, 4, 5, 6, 7, 8)))
+    problem = Problem(8, ("s",), ("t",), arcs, (job,), nodes)
+    assert shutplan.check(problem, {"track": 3}).worst_period == 0
+    for start in (2, 3):
+        assert shutplan.check(problem, {"track": start}, objective="worst-period").worst_period == 10 / 3
+    priced = shutplan.when(problem, "track", objective="worst-period").starts
+    assert [each.cost for each in priced] == pytest.approx([9 - 10 / 3] * 2)

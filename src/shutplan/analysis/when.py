@@ -20,7 +20,7 @@ from shutplan.model.problem import Job, Number, Problem
 from shutplan.model.result import Result, Violation, difference
 from shutplan.model.risk import Estimate
 from shutplan.model.wording import Speller, shown
-from shutplan.solving.check import judge_of, lacking_note
+from shutplan.solving.check import LEVEL_NOT_HELD, judge_of, lacking_note
 from shutplan.verify.decimals import exact, plain
 from shutplan.verify.judge import Judge
 from shutplan.verify.plans import Starts, completed, has_started
@@ -140,13 +140,16 @@ def answer_for(
     best = min(
         (each for each in starts if each.ok), key=lambda v: (v.cost, abs(v.start - near)), default=None
     )
+    notes = [*_about_the_rest(problem, plan, others, job)]
+    if aim == "worst-period" and judge.linear is not None:
+        notes.append(LEVEL_NOT_HELD)
     return WhenAnswer(
         name,
         None if requested is None else verdicts[requested],
         starts,
         tuple(_ranges(starts)),
         None if best is None else best.start,
-        notes=tuple(_about_the_rest(problem, plan, others, job)),
+        notes=tuple(notes),
     )
 
 
@@ -201,8 +204,13 @@ def _aims_of(judge: Judge, plans: list[Starts], aim: str) -> list[tuple[Estimate
     """Each plan's worth by an aim, and the error of its difference from the first; None for the objective."""
     if aim == "total":
         return None
-    if aim == "worst-period":
+    if aim == "worst-period" and judge.linear is not None:
         return [(Estimate(judge.value(plan).number("worst_period")), 0.0) for plan in plans]
+    if aim == "worst-period":
+        from shutplan.solving.worst_period import Ladder
+
+        levels = Ladder(judge.problem)
+        return [(Estimate(plain(levels.level_of(plan))), 0.0) for plan in plans]
     from shutplan.futures.aims import Aims, notes_on_aim
 
     notes_on_aim(judge.problem, aim)  # refuses one that does not apply

@@ -49,7 +49,7 @@ def command(
         if as_json:
             _print_json(problem, starts, checked)
         else:
-            _print_text(problem, starts, checked)
+            _print_text(problem, starts, checked, objective)
 
         def page(to: Path) -> None:
             shutplan.write_report(problem, starts, to, max_moves=max_moves, reading=reading)
@@ -67,10 +67,10 @@ def _print_json(problem: "Problem", starts: Mapping[str, int | None], checked: "
     console.print_json({"feasible": checked.feasible, **plain(checked), "moved": moved, "unit": problem.unit})
 
 
-def _print_text(problem: "Problem", starts: Mapping[str, int | None], checked: "Check") -> None:
+def _print_text(problem: "Problem", starts: Mapping[str, int | None], checked: "Check", aim: str) -> None:
     from shutplan.cli.aim_rows import print_aim
     from shutplan.cli.summary import print_left_out
-    from shutplan.cli.worth import worth_rows
+    from shutplan.cli.worth import amount, worth_rows
     from shutplan.verify.plans import moved_jobs
 
     count = len(checked.violations)
@@ -81,6 +81,8 @@ def _print_text(problem: "Problem", starts: Mapping[str, int | None], checked: "
     console.say()
     print_left_out(problem, starts)
     rows = worth_rows(problem, checked)
+    if aim == "worst-period":
+        rows.append(("Lowest flow", amount(problem, checked.worst_period)))
     if any(job.planned_start is not None for job in problem.jobs):
         changed = moved_jobs(problem, starts)
         cancelled = sum(starts[job] is None for job in changed)

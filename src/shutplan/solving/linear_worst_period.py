@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from shutplan.lowering.instance import lower
+from shutplan.lowering.instance import Instance, lower
 from shutplan.lowering.linear import lower_linear
 from shutplan.methods.exact.mip import method as mip
 from shutplan.methods.exact.mip.linear_formulation import formulate_linear, with_worst_period
@@ -47,18 +47,13 @@ class LinearWorstPeriod(WorstPeriod):
             run.prove_infeasible(Proof("counting"))
             return
         formulation, unit = formulate_linear(instance), instance.network.linear.flow_unit
-        program, binaries = with_worst_period(instance, formulation.program), formulation.binaries
-        with_plan = WarmProgram(
-            with_worst_period(instance, formulate_linear(instance, lenient=False).program)
-        )
+        program = with_worst_period(instance, formulation.program)
+        levels = LinearLevels(instance)
 
         def keep(starts: Ints) -> None:
-            chosen = (binaries.start == starts[binaries.task]).astype(float)
-            with_plan.set_columns(np.flatnonzero(program.integer), chosen, chosen)
-            if instance.keeps_rules(starts) and with_plan.solve() == "optimal":
-                level = _rounded_down(max(with_plan.objective() * unit, 0.0))
-                if self.best is None or level > self.best.level:
-                    self.best = HeldLevel(level, starts)
+            level = levels.level_of(starts)
+            if level is not None and (self.best is None or level > self.best.level):
+                self.best = HeldLevel(level, starts)
 
         def on_solution(solution: Floats) -> None:
             keep(formulation.decode(solution[:-1]))
@@ -80,6 +75,26 @@ class LinearWorstPeriod(WorstPeriod):
                 on_bound(outcome.bound)
         finally:
             solvers.close()
+
+
+class LinearLevels:
+    """The program with a plan fixed in it."""
+
+    def __init__(self, instance: Instance) -> None:
+        assert instance.network.linear is not None
+        formulation = formulate_linear(instance, lenient=False)
+        program = with_worst_period(instance, formulation.program)
+        self._instance, self._unit = instance, instance.network.linear.flow_unit
+        self._binaries, self._columns = formulation.binaries, np.flatnonzero(program.integer)
+        self._program = WarmProgram(program)
+
+    def level_of(self, starts: Ints) -> Fraction | None:
+        """The highest level that a plan holds, or None if it breaks a rule."""
+        chosen = (self._binaries.start == starts[self._binaries.task]).astype(float)
+        self._program.set_columns(self._columns, chosen, chosen)
+        if not self._instance.keeps_rules(starts) or self._program.solve() != "optimal":
+            return None
+        return _rounded_down(max(self._program.objective() * self._unit, 0.0))
 
 
 def _rounded_down(level: float) -> Fraction:

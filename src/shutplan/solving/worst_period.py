@@ -8,6 +8,7 @@ A plan's own level is what a cut lets through, divided by the periods that share
 period; with stock it may be any number, so levels are fractions with no larger denominator than that.
 """
 
+import functools
 import math
 from dataclasses import replace
 from fractions import Fraction
@@ -17,9 +18,9 @@ import numpy as np
 
 from shutplan.evaluate.ceilings import sure_stretches
 from shutplan.evaluate.worths import worths_under
-from shutplan.lowering.instance import lower
+from shutplan.lowering.instance import Instance, lower
 from shutplan.lowering.links import Asset
-from shutplan.lowering.network import Network, lower_network
+from shutplan.lowering.network import Network, Outages, lower_network
 from shutplan.lowering.runs import Stretches
 from shutplan.lowering.scaling import exact
 from shutplan.methods.exact.true_optimum import true_level
@@ -28,8 +29,11 @@ from shutplan.methods.feasibility.finder import PlanFinder, first_work
 from shutplan.methods.feasibility.solvers import Solvers
 from shutplan.methods.feasibility.tuning import GROWTH
 from shutplan.methods.run import Run
+from shutplan.model.problem import Problem
 from shutplan.model.result import Proof
 from shutplan.runtime.compiled import Ints
+from shutplan.verify.plans import Starts
+from shutplan.verify.timing import PlanTimes
 
 
 class HeldLevel(NamedTuple):
@@ -56,8 +60,8 @@ class WorstPeriod:
         if (run.instance.earliest > run.instance.latest).any():
             run.prove_infeasible(Proof("counting"))
             return
-        levels = _Ladder(run)
-        self.bound = levels.most_under(sure_stretches(levels.instance), None)
+        levels = Ladder(run.instance.problem, run.instance.max_moves)
+        self.bound = levels.most_under(levels.instance.outages, sure_stretches(levels.instance))
         solvers = Solvers(run, run.should_stop)
         try:
             if (starts := PlanFinder(run, run.instance, solvers).settle()) is not None:
@@ -67,7 +71,7 @@ class WorstPeriod:
         if levels.error and self.best and (found := true_level(run.instance, self.bound, run.should_stop)):
             self.best, self.bound = HeldLevel(found.objective, found.plan), found.objective
 
-    def _climb(self, levels: "_Ladder", finder: PlanFinder) -> None:
+    def _climb(self, levels: "Ladder", finder: PlanFinder) -> None:
         run, work = self.run, first_work(levels.instance)
         assert self.bound is not None
         top = hope = self.bound  # the highest level not ruled out, and not yet failed at with this much work
@@ -87,31 +91,47 @@ class WorstPeriod:
             if finder.impossible or finder.denials:
                 top, self.bound = hope, wanted if levels.error else hope
 
-    def _keep(self, levels: "_Ladder", starts: Ints) -> Fraction:
-        level = levels.most_under(levels.instance.outage_stretches(starts), self.bound)
+    def _keep(self, levels: "Ladder", starts: Ints) -> Fraction:
+        instance = levels.instance
+        level = levels.most_under(instance.outages, instance.outage_stretches(starts), self.bound)
         if self.best is None or level - levels.error > self.best.level:
             self.best = HeldLevel(max(Fraction(0), level - levels.error), starts)
         return level
 
 
-class _Ladder:
+class Ladder:
     """The levels that plans can have, and the network with each held. Prices do not matter here."""
 
-    def __init__(self, run: Run) -> None:
-        problem = run.instance.problem
+    def __init__(self, problem: Problem, max_moves: int | None = None) -> None:
         if any(node.value != 1 or node.cost for node in problem.nodes):
             problem = replace(problem, nodes=tuple(replace(node, value=1, cost=0) for node in problem.nodes))
-        self._problem, self.error = problem, Fraction(0)
+        self._problem, self._max_moves, self.error = problem, max_moves, Fraction(0)
         self._unit = lower_network(problem).scale.unit
         self._first = self.network_at(self._unit)
         if self._first.rounded:
             self._unit = max(self._unit, self._first.scale.unit)
-        self.instance = replace(lower(problem, run.instance.max_moves, held=self._unit), network=self._first)
         self._shares = range(1, 2 if self._first.stores is None else problem.horizon - problem.now + 2)
         given = (
             problem.min_flow if isinstance(problem.min_flow, tuple) else [problem.min_flow] * problem.horizon
         )
         self._min_flow = list(map(exact, given))
+
+    @functools.cached_property
+    def instance(self) -> Instance:
+        """The problem with the lowest level held."""
+        return replace(lower(self._problem, self._max_moves, held=self._unit), network=self._first)
+
+    def level_of(self, starts: Starts) -> Fraction:
+        """The highest level that a plan surely holds, whatever rules of the jobs it breaks."""
+        jobs, out, outages = self._problem.jobs, PlanTimes(self._problem).out, self._first.job_outages
+        spans = [
+            (outage, first - 1, end - 1)
+            for outage, job in enumerate(outages.owner.tolist())
+            if (start := starts.get(jobs[job].id)) is not None
+            for first, end in out(jobs[job], start)
+        ]
+        stretches = Stretches(*np.array(spans, np.int64).reshape(-1, 3).T.copy())
+        return max(self.most_under(outages, stretches) - self.error, Fraction(0))
 
     def network_at(self, level: Fraction) -> Network:
         network = lower_network(self._problem, (), level)
@@ -135,9 +155,9 @@ class _Ladder:
         """A level above `low` and at most `high`, near the middle."""
         return min(self.above((low + high) / 2), high)
 
-    def most_under(self, stretches: Stretches, ceiling: Fraction | None) -> Fraction:
+    def most_under(self, outages: Outages, stretches: Stretches, ceiling: Fraction | None = None) -> Fraction:
         """The highest level that some outages leave, up to a ceiling."""
-        network, outages = self._first, self.instance.outages
+        network = self._first
         if network.stores is None or ceiling is None:
             # With stock this is only a ceiling: every period finds the stores full, and may fill them too.
             flows = worths_under(replace(network, tariff=None, stores=None), outages, stretches).worth
