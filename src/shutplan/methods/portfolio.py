@@ -118,6 +118,13 @@ PORTFOLIO = (
     Row("polishing", "search.polishing", shares.at_once, suits=has_blocks),
     Row(LAGRANGIAN, "bounds.lagrangian.activity", shares.for_lagrangian, Threads.FIRST),
     Row(
+        "brief integer program",
+        "exact.mip.brief",
+        shares.for_brief_program,
+        Threads.FIRST,
+        _has_few_starts_and_no_blocks,
+    ),
+    Row(
         "integer program",
         "exact.mip.method",
         shares.for_program,

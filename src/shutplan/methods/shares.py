@@ -144,6 +144,11 @@ def _for_searches(worker: Worker) -> float:
     return max(1.0 - for_blocks(worker), IF_IDLE) if worker.is_running(BLOCKS) else 1.0
 
 
+def for_brief_program(worker: Worker) -> float:
+    """SCIP takes a while to start, and the other bounds may be done by then."""
+    return AT_ONCE if worker.run.work >= tuning.SEARCH_BEFORE_PROGRAM else NOT_NOW
+
+
 def for_program(worker: Worker) -> float:
     """SCIP takes its thread to the end, so the other bounds go first, and so does a lone search."""
     searched = worker.run.threads > 1 or _main_search(worker).work >= tuning.SEARCH_BEFORE_PROGRAM

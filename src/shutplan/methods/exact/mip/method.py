@@ -4,6 +4,7 @@ No cuts are added, no symmetry is broken and SCIP gets no plan to start from.
 """
 
 import math
+from collections.abc import Mapping
 
 from shutplan.lowering.features import PLACEMENT_FEATURES, Feature
 from shutplan.lowering.instance import Instance
@@ -34,7 +35,7 @@ def turns(worker: Worker) -> Turns:
     yield True
 
 
-def solve(run: Run) -> None:
+def solve(run: Run, settings: Mapping[str, float] | None = None) -> None:
     """Solve the program with SCIP. A plain first-fit plan stands in until SCIP has a better one."""
     instance = run.instance
     offer_first_plan(run)
@@ -57,7 +58,9 @@ def solve(run: Run) -> None:
         def on_bound(bound: float) -> None:
             run.tighten_from_solver(safe_floor(bound * unit, largest))
 
-        outcome = scip.solve(formulation.program, on_solution=on_solution, on_bound=on_bound)
+        outcome = scip.solve(
+            formulation.program, settings=settings, on_solution=on_solution, on_bound=on_bound
+        )
     if math.isfinite(outcome.bound):
         on_bound(outcome.bound)
     elif outcome.bound < 0 and run.plan is None:
