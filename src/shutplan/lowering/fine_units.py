@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shutplan.model.parts import peak
 from shutplan.model.problem import Node, Number, PerPeriod, Problem
 from shutplan.runtime.compiled import Floats, Ints, ints
 
@@ -71,10 +72,6 @@ def _flow_scale(problem: Problem) -> float:
 
 def _widest_path(problem: Problem) -> float:
     """From a source or a store to a sink, with each limit at its largest."""
-
-    def peak(given: PerPeriod) -> float:
-        return max(given) if isinstance(given, tuple) else given
-
     through = {node.id: peak(node.capacity) for node in problem.nodes}
     leaving: dict[str, list[tuple[str, float]]] = {}
     for arc in problem.arcs:

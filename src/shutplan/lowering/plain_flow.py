@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from shutplan.lowering.scaling import Exact, exact
+from shutplan.model.parts import trough
 from shutplan.model.physics import STOCK_KEYS, products_of
 from shutplan.model.problem import Arc, Node, Problem
 from shutplan.model.stores import in_all
@@ -57,7 +58,7 @@ def stand_in(problem: Problem) -> PlainFlow:
     for name in problem.sinks if problem.products else ():
         value = nodes.get(name, Node(name)).value
         for product in handled(name):
-            worth[product] = max(worth[product], exact(min(value) if isinstance(value, tuple) else value))
+            worth[product] = max(worth[product], exact(trough(value)))
     premiums = {
         name: best(worth[product] for product in handled(name)) - min(worth.values())
         for names, best in ((problem.sources, max), (problem.sinks, min))

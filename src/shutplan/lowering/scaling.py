@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shutplan.lowering.graph import SINK, SOURCE
+from shutplan.model.parts import peak
 from shutplan.model.problem import Number, PerPeriod
 from shutplan.runtime.compiled import Ints, ints, kernel
 
@@ -95,7 +96,7 @@ def scale_levels(
     cap = _flow_limit(tail, head, capacities)
     for arc in whole_arcs:
         given = capacities[arc]
-        cap = max(cap, exact(max(given) if isinstance(given, tuple) else given))
+        cap = max(cap, exact(peak(given)))
     shapes: list[tuple[PerPeriod, Size | None]] = [(capacity, None) for capacity in capacities]
     shapes += [(capacities[arc], cut) for arc, cut in reduced]
     # Where a level is given by period: the exact capacity that each distinct given capacity turns into.
@@ -160,7 +161,7 @@ def _flow_limit(tail: Sequence[int], head: Sequence[int], capacities: Sequence[P
 
     The arcs no wider than the widest path hold a cut, so their sum will do.
     """
-    peaks = [max(given) if isinstance(given, tuple) else given for given in capacities]
+    peaks = [peak(given) for given in capacities]
     finite = [
         max((value for value in set(given) if value != math.inf), default=0)
         if isinstance(given, tuple)

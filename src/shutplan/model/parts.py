@@ -15,6 +15,16 @@ Stock = Number | Mapping[str, Number]
 """An amount in a store, or with products one for each."""
 
 
+def peak(given: PerPeriod) -> Number:
+    """The highest value in any period."""
+    return max(given) if isinstance(given, tuple) else given
+
+
+def trough(given: PerPeriod) -> Number:
+    """The lowest value in any period."""
+    return min(given) if isinstance(given, tuple) else given
+
+
 @dataclass(frozen=True, slots=True)
 class Failure:
     """An asset runs for `every` periods on average, and then takes `lasts` periods on average to repair."""

@@ -8,7 +8,7 @@ from typing import Any
 from shutplan.model import values
 from shutplan.model.errors import Fault
 from shutplan.model.outline import Outline
-from shutplan.model.parts import Arc, Node, Number
+from shutplan.model.parts import Arc, Node, Number, peak, trough
 from shutplan.model.unbounded import unlimited_route
 from shutplan.model.values import BadValue
 from shutplan.model.wording import Speller, listed, shown
@@ -140,16 +140,9 @@ def _unsupplied(problem: Outline) -> Iterator[Fault]:
 
 def _endless_waste(problem: Outline) -> Iterator[Fault]:
     """A source that is paid to supply could lose any amount round a loop that nothing limits."""
-
-    def least(given: Any) -> Any:
-        return min(given) if isinstance(given, tuple) else given
-
-    def most(given: Any) -> Any:
-        return max(given) if isinstance(given, tuple) else given
-
-    paid = [node.id for node in problem.nodes if node.id in problem.sources and least(node.cost) < 0]
+    paid = [node.id for node in problem.nodes if node.id in problem.sources and trough(node.cost) < 0]
     for position, arc in enumerate(problem.arcs if paid else ()):
-        if arc.yield_ != 1 and most(arc.capacity) == math.inf:
+        if arc.yield_ != 1 and peak(arc.capacity) == math.inf:
             fed = arc.tail in paid or unlimited_route(paid, [arc.tail], problem.arcs, problem.nodes)
             if fed and unlimited_route([arc.head], [arc.tail], problem.arcs, problem.nodes):
                 message = "unbounded worth: supply at a negative cost can be lost without end round a loop"

@@ -10,6 +10,7 @@ from shutplan.formats.timing import Timeline
 from shutplan.methods.settings import Settings
 from shutplan.model.errors import InputError
 from shutplan.model.frozen import FrozenMap
+from shutplan.model.parts import peak
 from shutplan.model.problem import Job, Node, Number, PerPeriod, Problem, Stock
 from shutplan.model.shifts import working_time
 from shutplan.model.stores import closing, in_all, opening
@@ -43,7 +44,7 @@ class VariedLimit(NamedTuple):
     def current(self) -> Number | None:
         """The value that gives the problem as it is."""
         given = self._given()
-        return max(given) if isinstance(given, tuple) else given
+        return None if given is None else peak(given)
 
     def ordered(self, values: Iterable[Number]) -> list[Number]:
         """The different values, from the lowest up."""
