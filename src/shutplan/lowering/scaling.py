@@ -118,8 +118,8 @@ def scale_levels(
         digits = math.log10(math.ceil(largest * denominator)) - math.log10(largest_total * denominator)
         unit = Fraction(10) ** math.ceil(digits + 1e-9)
         inexact = [
-            any(value % unit for value in (tables[level].values() if level in tables else (peak,)))
-            for level, peak in enumerate(peaks)
+            any(value % unit for value in (tables[level].values() if level in tables else (highest,)))
+            for level, highest in enumerate(peaks)
         ]
         owners = [*range(len(capacities)), *(arc for arc, _ in reduced)]
         error = 0 if upwards else len({arc for arc, lossy in zip(owners, inexact, strict=True) if lossy})
