@@ -1,6 +1,6 @@
 """Switch off one part of the solver at a time, to see whether it pays.
 
-    python -m benchmarks.ablation out.jsonl SITE.json ... --public DATA '[12]/*/0' --without trials core
+    python -m benchmarks.ablation out.jsonl SITE.json ... --public DATA '[12]/*/0' --without vectorised core
 
 Each solve has one thread and a limit of counted work, so the outcome does not depend on what else is running.
 A stopped run resumes.
@@ -23,8 +23,6 @@ from shutplan.studies.batch import Case
 
 # For each part, what to patch under `shutplan` and with what.
 SWITCHES = {
-    "trials": ("methods.bounds.blocks.tuning.TRIAL_LENGTHS", math.inf),
-    "surveys": ("methods.bounds.blocks.tuning.MOST_REGIONS", 0),
     "single-outage": ("methods.bounds.single_outage.tuning.FEWEST_ARCS", math.inf),
     "lagrangian": ("methods.bounds.lagrangian.tuning.MOST_REACH", 0),
     "polishing": ("methods.search.annealer.Annealer.polish", lambda *_: None),
@@ -36,7 +34,6 @@ SWITCHES = {
     "head-start": ("methods.tuning.WORK_BEFORE_SEARCH", 0),
     "third-pricing": ("methods.bounds.blocks.effort.FULL_EFFORT", Effort(1.5, (0.2, 0.03), polish=True)),
     "short-blocks": ("methods.bounds.blocks.effort.FULL_EFFORT", FULL_EFFORT._replace(block_reaches=2.3)),
-    "early-trials": ("methods.bounds.blocks.tuning.TRIAL_PATIENCE", 8.0),
     "plain-kernels": None,  # a price sends the same problem through their priced twins
 }
 

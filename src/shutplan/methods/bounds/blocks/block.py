@@ -11,9 +11,7 @@ from shutplan.methods.bounds.blocks.extents import Extents
 from shutplan.methods.bounds.blocks.knowledge import Knowledge
 from shutplan.methods.bounds.blocks.relaxation import Relaxation
 from shutplan.methods.bounds.blocks.span import build_span
-from shutplan.methods.bounds.blocks.survey import Survey
-from shutplan.methods.bounds.blocks.tree import BranchAndCut, Regions
-from shutplan.methods.bounds.blocks.tuning import SURVEY_PATIENCE, TRIAL_GROWTH
+from shutplan.methods.bounds.blocks.tree import BranchAndCut
 from shutplan.methods.merge_plans import Plan
 from shutplan.methods.run import Run
 from shutplan.runtime.compiled import Ints
@@ -46,19 +44,8 @@ class Block:
         self.finished = False
         self.work = 0.0
         self.resolution = 0.0  # differences below this are lost in floating point
-        self.splits: list[Boundary] = []  # boundaries inside it that are yet to be tried, the best first
-        self.trial_due = math.inf  # the work after which the next is tried
-        self.trials = 0
-        self.survey_slack = (
-            0.0  # for each trial so far: how far above its solution halves may be to be surveyed
-        )
-        self.regions: Regions | None = None  # where its tree is to look
-        self.survey: Survey | None = None
-        self._floor: float | None = None  # of the survey, once there is to be one
         self._idle: list[BranchAndCut | None] = [None]  # None stands for the tree that is yet to be planted
-        self._bounds: dict[
-            BranchAndCut, float
-        ] = {}  # of the trees that are alive, when each was last handed back
+        self._bounds: dict[BranchAndCut, float] = {}  # of the living trees, when each was last handed back
         self._closed = -math.inf  # the bound of those that have ended
 
     @property
@@ -104,11 +91,7 @@ class Block:
         if tree is None:
             near = run.instance.earliest if run.best is None else run.best
             relaxation = Relaxation(run, self.span, self.price, self.scale, near, self.known)
-            if self._floor is None:
-                tree = BranchAndCut(relaxation, step, self.regions and self.regions.above(self.value + step))
-            else:
-                work = SURVEY_PATIENCE * self.work
-                tree = self.survey = Survey(relaxation, step, self._floor, self.bound + step, work)
+            tree = BranchAndCut(relaxation, step)
         tree.step = max(step, tree.relaxation.resolution)
         if self.best is not None:
             tree.offer(*self.best)
@@ -118,12 +101,6 @@ class Block:
 
     def hand_back(self, tree: BranchAndCut, twin: BranchAndCut | None = None) -> None:
         """Take stock of a tree after its turn, and of the one that it has forked."""
-        if tree is self.survey:
-            if tree.finished:
-                self.finish(tree)
-            else:
-                self._idle.append(tree)
-            return
         for each in filter(None, (tree, twin)):
             self._bounds[each] = each.bound
             if each.finished:
@@ -136,28 +113,6 @@ class Block:
             self.best = tree.solution, tree.value
         if self.finished or not self._bounds or self.bound < self.value + tree.step:
             self.finish(tree)
-
-    def halves(self, known: Knowledge) -> list["Block"]:
-        """Two blocks across the next of `splits`, which start from this one's solution."""
-        middle, self.trial_due = self.splits.pop(0), self.work * TRIAL_GROWTH
-        self.trials += 1
-        ends = (self.left, middle), (middle, self.right)
-        halves = [Block(self.run, *pair, [known], self.scale, self.extents) for pair in ends]
-        if self.solution is not None and self.run.best is not None:
-            starts = self.span.plan_with(self.run.best, self.solution)
-            for half in halves:
-                half.best = half.span.columns_of(starts), half.evaluate(starts)
-        return halves
-
-    def reopen(self, floor: float) -> None:
-        """Have a solved block surveyed for the solutions that are worth `floor` or more."""
-        self.finished, self._floor, self._idle = False, floor, [None]
-
-    def absorb(self, twin: "Block") -> None:
-        """Take the bound and the solution of a block with the same ends, where they are better."""
-        self.bound = min(self.bound, twin.bound)
-        if twin.value > self.value:
-            self.best = twin.best
 
     def finish(self, tree: BranchAndCut) -> None:
         """Let go of the trees, and keep only what another block can use."""

@@ -11,8 +11,6 @@ import numpy as np
 from shutplan.lowering.runs import spread
 from shutplan.methods.bounds.blocks.relaxation import Relaxation
 from shutplan.methods.bounds.blocks.span import Span
-from shutplan.methods.bounds.blocks.tree import BranchAndCut
-from shutplan.methods.bounds.blocks.tuning import MOST_TRIALS
 from shutplan.runtime.compiled import Floats, Ints, ints
 
 _NONE = ints([])
@@ -43,32 +41,10 @@ class Boundary(NamedTuple):
 
 def cheapest_period(relaxation: Relaxation, first: int, last: int) -> int:
     """The boundary from `first` to `last` across which the relaxation is least undecided."""
-    edges = relaxation.span.first_column[:-1]
-    return first + int(
-        _unrest(relaxation, 1 - np.maximum.reduceat(relaxation.lp.share, edges), first, last).argmin()
-    )
-
-
-def quiet_periods(tree: BranchAndCut, first: int, last: int, failed: list[int], apart: int) -> list[int]:
-    """Boundaries around which a solved root is closest to the tree's solution, the closest first.
-
-    They are more than `apart` from each other and from those that have `failed`.
-    """
-    if tree.solution is None:
-        return []
-    unrest = _unrest(tree.relaxation, 1 - tree.relaxation.lp.share[tree.solution], first, last)
-    chosen: list[int] = []
-    for period in (first + unrest.argsort(kind="stable")).tolist():
-        if len(chosen) < MOST_TRIALS and all(abs(period - other) > apart for other in (*failed, *chosen)):
-            chosen.append(period)
-    return chosen
-
-
-def _unrest(relaxation: Relaxation, doubt: Floats, first: int, last: int) -> Floats:
-    """By boundary from `first` to `last`: how much the tasks near it matter and are in doubt."""
     span, lp = relaxation.span, relaxation.lp
     relaxation.bound()
     edges, used, absent = span.first_column[:-1], lp.share > 1e-6, span.start < 0
+    doubt = 1 - np.maximum.reduceat(lp.share, edges)
     low = np.minimum.reduceat(np.where(used & ~absent, span.start, span.end), edges)
     high = np.maximum.reduceat(np.where(used & ~absent, span.start, 0), edges) + span.tail
     worth = np.where(lp.allowed, relaxation.worth, np.nan)
@@ -79,7 +55,7 @@ def _unrest(relaxation: Relaxation, doubt: Floats, first: int, last: int) -> Flo
     # A split task weighs on boundaries that it covers, and less on those that its window could reach.
     away = np.maximum(np.maximum(low - periods, periods - high), 0)
     shared = (span.low < periods) & (periods < span.high + span.tail)
-    return (matters * (doubt / (1 + away / 3) ** 2 + 0.05 * shared)).sum(axis=1)
+    return first + int((matters * (doubt / (1 + away / 3) ** 2 + 0.05 * shared)).sum(axis=1).argmin())
 
 
 def priced_boundary(relaxation: Relaxation, left: Boundary, period: int) -> Boundary:

@@ -15,13 +15,13 @@ import numpy as np
 from shutplan.lowering.spans import typical_reach
 from shutplan.methods.bounds.blocks import tuning
 from shutplan.methods.bounds.blocks.block import Block
-from shutplan.methods.bounds.blocks.boundary import Boundary, cheapest_period, priced_boundary, quiet_periods
+from shutplan.methods.bounds.blocks.boundary import Boundary, cheapest_period, priced_boundary
 from shutplan.methods.bounds.blocks.chain import Chain
 from shutplan.methods.bounds.blocks.effort import effort_for
 from shutplan.methods.bounds.blocks.extents import find_extents
 from shutplan.methods.bounds.blocks.knowledge import Knowledge
 from shutplan.methods.bounds.blocks.relaxation import flow_scale
-from shutplan.methods.bounds.blocks.seam import join, merge, merge_surveyed
+from shutplan.methods.bounds.blocks.seam import join, merge
 from shutplan.methods.bounds.blocks.tree import BranchAndCut
 from shutplan.methods.merge_plans import Plan
 from shutplan.methods.run import DraftPlan, Run
@@ -129,45 +129,23 @@ class Engine:
         tree, value = block.prepare(taken, self._step), block.value
         going_on = self._going_on(block, tree)
         if tree.solve_root(going_on, tuning.FINAL_TAIL):
-            if not tree.nodes and block.regions is None and not self._chain.is_half(block):
-                self._prepare_trials(block, tree)
             tree.grow(lambda: block.bound >= tree.cutoff and not block.finished and going_on())
         if tree.solution is not None and tree.value > max(value, block.value_of(self._plan)):
             self._run.merge(block.span.plan_with(self._plan.starts, tree.solution))
         threads_to_spare = sum(each.trees for each in self._blocks) < self._run.threads
-        known = tree.relaxation.knowledge() if block.splits and block.work >= block.trial_due else None
-        twin = tree.fork() if threads_to_spare and known is None else None
+        twin = tree.fork() if threads_to_spare else None
         with self._lock:
             block.hand_back(tree, twin)
-            if known is not None and not block.finished and block.splits and block in self._blocks:
-                self._chain.split(block, block.halves(known))
         self._release(block)
 
-    def _prepare_trials(self, block: Block, tree: BranchAndCut) -> None:
-        """Price some boundaries inside a long block, while its tree still holds the duals of the root."""
-        span = block.span
-        if span.periods < tuning.TRIAL_LENGTHS * self._length or self._run.instance.max_moves is not None:
-            return
-        block.survey_slack = tuning.SURVEY_SLACK * (tree.bound - tree.value)
-        block.trial_due = block.work + tuning.TRIAL_PATIENCE
-        margin = max(span.periods // 3, 1)
-        periods = quiet_periods(
-            tree, span.begin + margin, span.end - margin, self._chain.failed, self._reach // 3
-        )
-        block.splits = [priced_boundary(tree.relaxation, block.left, period) for period in periods]
-
     def _join(self, left: Block, right: Block) -> None:
-        merged: Block | None
-        if left.survey is not None:
-            merged = merge_surveyed(left, right)
-        else:
-            merged, draft = join(left, right, self._plan.starts, int(tuning.STITCH_REACHES * self._reach))
-            self._run.merge(draft)
+        merged, draft = join(left, right, self._plan.starts, int(tuning.STITCH_REACHES * self._reach))
+        self._run.merge(draft)
         with self._lock:
             if merged is None:
                 self._chain.stitched(left)
             else:
-                self._chain.merge(left, right, merged, self._step)
+                self._chain.merge(left, merged)
         self._release(left, right)
 
     def _conclude(self) -> bool:
@@ -184,7 +162,7 @@ class Engine:
         slack = [block.bound - block.value_of(self._plan) for block in self._blocks]
         place = int(np.add(slack[:-1], slack[1:]).argmax())
         left, right = self._blocks[place : place + 2]
-        self._chain.merge(left, right, merge(left, right), self._step)
+        self._chain.merge(left, merge(left, right))
         return True
 
     def _period_with_room(self) -> int:

@@ -6,7 +6,6 @@ import numpy as np
 
 from shutplan.methods.bounds.blocks.block import Block
 from shutplan.methods.bounds.blocks.boundary import Boundary
-from shutplan.methods.bounds.blocks.survey import paired
 from shutplan.methods.bounds.blocks.tuning import STITCH_NOISE, STITCH_WORK
 from shutplan.methods.bounds.blocks.window import solve_window
 from shutplan.runtime.compiled import Ints
@@ -53,15 +52,6 @@ def merge(left: Block, right: Block) -> Block:
     """One block in place of two neighbours."""
     merged = Block(left.run, left.left, right.right, [*left.known, *right.known], left.scale, left.extents)
     merged.bound = min(merged.bound, left.bound + right.bound)
-    return merged
-
-
-def merge_surveyed(left: Block, right: Block) -> Block:
-    """The same for two that have been surveyed. Unless a survey gave up, it looks only in their regions."""
-    assert left.survey is not None and right.survey is not None
-    merged = merge(left, right)
-    if not left.survey.given_up and not right.survey.given_up:
-        merged.regions = paired(merged.span, left.survey, right.survey, (left.bound, right.bound))
     return merged
 
 

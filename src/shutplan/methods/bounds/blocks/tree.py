@@ -18,7 +18,7 @@ from shutplan.methods.bounds.blocks.branching import Branch, Brancher
 from shutplan.methods.bounds.blocks.hull import WHOLE
 from shutplan.methods.bounds.blocks.relaxation import Basis, Relaxation
 from shutplan.methods.bounds.blocks.simplex import CUT_OFF, OPTIMAL, UNFINISHED
-from shutplan.runtime.compiled import Flags, Floats, Ints
+from shutplan.runtime.compiled import Floats, Ints
 
 
 class OpenNode(NamedTuple):
@@ -29,32 +29,13 @@ class OpenNode(NamedTuple):
     bound: float
     basis: Basis
     allowed: np.ndarray  # packed bits
-    branch: Branch | None  # None for a region
-
-
-class Region(NamedTuple):
-    """The solutions that take only some columns."""
-
-    allowed: Flags
-    bound: float
-
-
-class Regions(NamedTuple):
-    """What is known of a span before its tree is planted."""
-
-    listed: list[Region]
-    elsewhere: float  # a bound on the solutions that lie in none
-
-    def above(self, cutoff: float) -> "Regions":
-        """The same, without listing regions that are below a cutoff."""
-        elsewhere = max([self.elsewhere, *(region.bound for region in self.listed if region.bound < cutoff)])
-        return Regions([region for region in self.listed if region.bound >= cutoff], elsewhere)
+    branch: Branch
 
 
 class BranchAndCut:
     """Looks for solutions worth at least `step` more than `value`, and bounds them all."""
 
-    def __init__(self, relaxation: Relaxation, step: float, regions: Regions | None = None) -> None:
+    def __init__(self, relaxation: Relaxation, step: float) -> None:
         self.relaxation = relaxation
         span = relaxation.span
         worst = np.minimum.reduceat(relaxation.price, span.first_column[:-1]).sum() * relaxation.scale
@@ -71,19 +52,6 @@ class BranchAndCut:
         self._branch: Branch | None = None
         self._root_values: list[float] = []
         self._rooted = False
-        self._unplanted: list[Region] = []
-        self._fresh_rounds = 1  # of new rows, in the node that the relaxation holds
-        if regions is not None:
-            self._start_from(regions)
-
-    def _start_from(self, regions: Regions) -> None:
-        """The root allows what any region does, and only serves to find rows and a basis for them all."""
-        self._unplanted, self._closed = regions.listed, regions.elsewhere
-        self._current = max((region.bound for region in regions.listed), default=None)
-        self._rooted = not regions.listed
-        if regions.listed:
-            self.relaxation.lp.allowed[:] = np.any([region.allowed for region in regions.listed], axis=0)
-            self.relaxation.restart()
 
     @property
     def cutoff(self) -> float:
@@ -130,21 +98,11 @@ class BranchAndCut:
 
     def grow(self, go_on: Callable[[], bool]) -> None:
         """Process nodes for as long as allowed."""
-        if self._unplanted and self._current is not None:
-            for allowed, bound in self._unplanted:
-                self._push(min(bound, self._current), np.packbits(allowed), None)
-            self._unplanted, self._current = [], None
         while not self.finished and go_on():
-            self._advance()
-
-    def _advance(self) -> None:
-        if self._current is None:
-            self._resume(heapq.heappop(self._open))
-        if self._current is not None:
-            self._process(self._current)
-
-    def _bases(self) -> list[Basis]:
-        return [node.basis for node in self._open]
+            if self._current is None:
+                self._resume(heapq.heappop(self._open))
+            if self._current is not None:
+                self._process(self._current)
 
     def fork(self) -> "BranchAndCut | None":
         """Hand every other open node to a new tree with a relaxation of its own, if there are enough."""
@@ -163,10 +121,7 @@ class BranchAndCut:
         relaxation = self.relaxation
         lp = relaxation.lp
         lp.allowed[:] = np.unpackbits(node.allowed, count=len(lp.allowed))
-        if node.branch is None:
-            self._fresh_rounds = tuning.REGION_ROUNDS
-        else:
-            node.branch.apply(lp)
+        node.branch.apply(lp)
         relaxation.load(node.basis)
         self._current, self._branch = node.bound, node.branch
 
@@ -177,7 +132,7 @@ class BranchAndCut:
         relaxation = self.relaxation
         self.nodes += 1
         if relaxation.crowded(8):
-            relaxation.forget(self._bases())
+            relaxation.forget([node.basis for node in self._open])
         status, value, whole = self._solve_node()
         certified = relaxation.bound()
         bound = self._current = min(inherited, certified)
@@ -217,7 +172,7 @@ class BranchAndCut:
         self._forbid_hopeless(certified)
         return False
 
-    def _push(self, bound: float, allowed: np.ndarray, branch: Branch | None) -> None:
+    def _push(self, bound: float, allowed: np.ndarray, branch: Branch) -> None:
         self._age -= 1
         grain = max(self.step, 0.5)
         priority = -math.floor(bound / grain) * grain if bound < math.inf else -math.inf
@@ -228,7 +183,6 @@ class BranchAndCut:
     def _solve_node(self) -> tuple[int, float, bool]:
         """Solve and cut; returns the status, the value and whether the solution is a true plan."""
         relaxation, rounds, repairs = self.relaxation, 0, 0
-        fresh, self._fresh_rounds = self._fresh_rounds, 1
         while True:
             status, value = relaxation.optimise(self.cutoff)
             if status == CUT_OFF and repairs < 2 and relaxation.bound() >= self.cutoff:
@@ -247,8 +201,8 @@ class BranchAndCut:
                 repairs = 2
                 continue
             rounds += 1
-            if rounds > fresh + tuning.RECALL_ROUNDS or not relaxation.cut(
-                tuning.NODE_MARGIN * relaxation.scale, stored_only=rounds > fresh
+            if rounds > 1 + tuning.RECALL_ROUNDS or not relaxation.cut(
+                tuning.NODE_MARGIN * relaxation.scale, stored_only=rounds > 1
             ):
                 return status, value, False
 

@@ -32,23 +32,12 @@ STITCH_WORK = 0.15  # a stitch that loses nothing is found at once or not at all
 STITCH_REACHES = 1.2  # on each side: every shared task, and a little room to move
 STITCH_NOISE = 2e-3  # the prices of tasks that do not matter are not quite 0
 
-# Trials of long blocks
-TRIAL_LENGTHS = 2.0  # in short blocks; a shorter block has no independent parts
-TRIAL_PATIENCE = 3.0  # work after the root; earlier trials cost more than they save, as most trees end soon
-TRIAL_GROWTH = 1.2  # the work at which the next is due: soon, as halves are cheap beside a stuck tree
-MOST_TRIALS = 4  # of one block; if they all fail, its parts are not independent
-SURVEY_SLACK = 0.05  # of the root's gap, for each trial so far; with more slack nearly every leaf is a region
-SURVEY_PATIENCE = 4.0  # in the work of solving the half; a dearer survey has too low a floor to be of use
-MOST_REGIONS = 40  # in one half; their pairs would then be as many as the nodes of a fresh tree
-NODES_UNDER_CANDIDATE = 12  # an empty region is shown to be so in a few
-
 # Branch and cut
 FINAL_TAIL = 0.02  # the root is cut until three rounds take less than this share from its gap
 LEVEL_ROUNDS = 7  # or this many, while the solution breaks its new rows by more than the gap
 ROOT_MARGIN = 1e-3  # losses; a row that is broken by less does not move the bound
 NODE_MARGIN = 0.01  # the same in a node, where branching is the cheaper way on
 RECALL_ROUNDS = 2  # in a node, after one round of new rows; recalling stored ones is cheap
-REGION_ROUNDS = 6  # of new rows in a region, which is as far from the root as a leaf
 NODES_TO_FORK = 4  # a smaller tree ends before its copy has paid
 PLUNGE = 0.5  # a dive keeps the basis warm, and goes on while its bound is in this upper share of the gap
 PSEUDOCOST_PRIOR = 0.2  # how many splits the average of all tasks counts for; a task's own say much more
