@@ -25,14 +25,13 @@ from shutplan.studies.batch import Case
 SWITCHES = {
     "single-outage": ("methods.bounds.single_outage.tuning.FEWEST_ARCS", math.inf),
     "lagrangian": ("methods.bounds.lagrangian.tuning.MOST_REACH", 0),
-    "polishing": ("methods.search.annealer.Annealer.polish", lambda *_: None),
     "deep-cooling": ("methods.search.annealer.Annealer.cool_deeply", lambda _: None),
     "core": ("methods.search.tuning.MOST_PART_CELLS", 0),
     "fewer-moves": ("methods.search.fewer_moves.fewest_moves", lambda run, plan: plan),
     "vectorised": ("methods.search.vectorised.tuning.MOST_CELLS", 0),
     "bottleneck": ("methods.bounds.bottleneck.activity._MOST_PRICES", 0),
     "head-start": ("methods.tuning.WORK_BEFORE_SEARCH", 0),
-    "third-pricing": ("methods.bounds.blocks.effort.FULL_EFFORT", Effort(1.5, (0.2, 0.03), polish=True)),
+    "third-pricing": ("methods.bounds.blocks.effort.FULL_EFFORT", Effort(1.5, (0.2, 0.03))),
     "short-blocks": ("methods.bounds.blocks.effort.FULL_EFFORT", FULL_EFFORT._replace(block_reaches=2.3)),
     "plain-kernels": None,  # a price sends the same problem through their priced twins
 }

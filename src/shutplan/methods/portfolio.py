@@ -115,7 +115,6 @@ PORTFOLIO = (
     ),
     Row("warm-up", "search.warm_up", shares.once_there_is_a_plan, suits=_has_quick_moves),
     Row("enumeration", "exact.enumerate", shares.at_once, Threads.FIRST, _has_few_plans_and_no_blocks),
-    Row("polishing", "search.polishing", shares.at_once, suits=has_blocks),
     Row(LAGRANGIAN, "bounds.lagrangian.activity", shares.for_lagrangian, Threads.FIRST),
     Row(
         "brief integer program",

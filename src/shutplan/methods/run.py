@@ -3,10 +3,8 @@
 import contextlib
 import math
 import threading
-from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,14 +19,6 @@ from shutplan.runtime.compiled import Flags, Ints, ints
 
 BY_LAGRANGIAN = Proof("Lagrangian relaxation")
 BY_SCIP = Proof("SCIP", exact=False)
-
-
-class DraftPlan(NamedTuple):
-    """Starts that look good in some periods, but may break rules."""
-
-    starts: Ints
-    begin: int
-    end: int
 
 
 class ThreadTally(threading.local):
@@ -70,7 +60,6 @@ class Run:
         # A bound that knows where the plan falls furthest short of it may put its own guess here.
         self.promising_period: Callable[[], int | None] = lambda: None
         self._bounds = {self.proof: self.bound}  # the best by each prover
-        self._drafts: deque[DraftPlan] = deque()
         self._side_runs: list[Run] = []
         self._lock = threading.Lock()
         self._merging = threading.Lock()
@@ -112,15 +101,6 @@ class Run:
                 self.offer(starts)
             elif (merged := merge_plans(self.instance, plan, starts)) is not None:
                 self._keep(merged, ties=True)
-
-    def leave_draft(self, draft: DraftPlan) -> None:
-        """Ask the search to make a plan of a draft."""
-        self._drafts.append(draft)
-
-    def take_draft(self) -> DraftPlan | None:
-        """The oldest draft that waits, if any."""
-        with self._lock:
-            return self._drafts.popleft() if self._drafts else None
 
     def _keep(self, plan: Plan, ties: bool) -> None:
         with self._lock:

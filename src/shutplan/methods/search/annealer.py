@@ -116,10 +116,6 @@ class Annealer:
         more = self._horizon // tuning.PERIODS_PER_STOCK_WINDOW if self._has_stock else 0
         self._improve(self._random_spell(each) for each in [centre, *[None] * more])
 
-    def polish(self, starts: Ints, begin: int, end: int) -> None:
-        """Anneal a window of a promising plan, which may break rules, too coolly to lose its shape."""
-        self._improve([_Spell(begin, end, tuning.POLISH_ROUNDS, tuning.POLISH_HEAT, False)], starts)
-
     def rearrange(self, starts: Ints, chosen: Flags, enough: int) -> Ints:
         """Anneal some tasks of a valid plan around the others, until it is worth `enough` or has cooled."""
         cooler = self._cooler
@@ -153,33 +149,33 @@ class Annealer:
             self._may_be_blind and random.random() < tuning.BLIND_SHARE,
         )
 
-    def _improve(self, spells: Iterable[_Spell], starts: Ints | None = None) -> None:
-        """Anneal windows in turn, from the best plan or from `starts`, and keep what is no worse."""
+    def _improve(self, spells: Iterable[_Spell]) -> None:
+        """Anneal windows in turn, from the best plan, and keep what is no worse."""
         run = self._run
         if is_blind_to_stock(run.instance):
-            self._improve_blindly(spells, starts)
+            self._improve_blindly(spells)
             return
         if self._has_stock:
             rest = iter(spells)
-            while self._improve_with_stock(rest, starts) and not run.should_stop():
+            while self._improve_with_stock(rest) and not run.should_stop():
                 pass
             return
         for spell in spells:
             if run.should_stop():
                 return
-            if (found := self._anneal(spell, run.best if starts is None else starts)) is not None:
+            if (found := self._anneal(spell, run.best)) is not None:
                 run.merge(found.starts)
 
-    def _improve_with_stock(self, spells: Iterator[_Spell], starts: Ints | None) -> bool:
+    def _improve_with_stock(self, spells: Iterator[_Spell]) -> bool:
         """The run checks such a plan over the whole horizon, so it gets the gains of several windows at once.
 
         The answer is whether spells may be left.
         """
         run, cooler, base = self._run, self._cooler, self._run.plan
-        held = None if base is None or starts is not None else _Cooled(base.value, base.starts)
+        held = None if base is None else _Cooled(base.value, base.starts)
         enough = self.work + _WORK_BETWEEN_CHECKS
         while self.work < enough and not run.should_stop() and (spell := next(spells, None)):
-            found = self._anneal(spell, starts if held is None else held.starts)
+            found = self._anneal(spell, None if held is None else held.starts)
             if found is not None and (held is None or found.value >= held.value):
                 held = found
         unfinished = self.work >= enough
@@ -194,7 +190,7 @@ class Annealer:
             run.merge(held.starts)
         return unfinished
 
-    def _improve_blindly(self, spells: Iterable[_Spell], starts: Ints | None) -> None:
+    def _improve_blindly(self, spells: Iterable[_Spell]) -> None:
         """Keep what gains while the stock lies still. The run then checks all of it at once, with stock."""
         run, cooler = self._run, self._cooler
 
@@ -203,7 +199,7 @@ class Annealer:
             value = cooler.value(0, self._horizon)
             return -math.inf if value is None else value
 
-        held = run.best if starts is None else starts
+        held = run.best
         first = best = -math.inf if held is None else value_of(held)
         for spell in spells:
             if run.should_stop():
@@ -211,7 +207,7 @@ class Annealer:
             found = self._anneal(spell._replace(blind=False), held)
             if found is not None and (value := value_of(found.starts)) > best:
                 held, best = found.starts, value
-        if held is not None and (best > first or starts is not None):
+        if held is not None and best > first:
             run.merge(held)
 
     def _anneal(self, spell: _Spell, starts: Ints | None) -> _Cooled | None:

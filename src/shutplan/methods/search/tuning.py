@@ -1,7 +1,7 @@
 """The search's tuning numbers. Heats and weights are multiples of what a typical outage loses in a period."""
 
 # Cooling; see also recipes.py
-POLISH_HEAT, POLISH_ROUNDS = 0.3, 40  # too cool and too short to lose the shape of a promising plan
+POLISH_HEAT = 0.3  # too cool to lose the shape of a promising plan
 LAST_WEIGHT = 20.0  # outweighs what breaking a rule can gain, so that most windows end with all kept
 COST_HEAT_SHARE = 0.4  # of windows, heated to the scale of the jobs' costs, which may be far from the flow's
 ROUNDS_PER_STAGE = 4  # moves for each task between checks; more would exploit the cuts that are missing

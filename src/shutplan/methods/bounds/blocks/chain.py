@@ -1,8 +1,8 @@
 """The blocks of the horizon in their order, and which neighbours agree.
 
-Merging makes blocks long, and the tree of a long block multiplies the gaps of its distant parts. Splitting such
-a block again does not pay: each half escapes part of its own gap through the tasks that they share, so they
-rarely agree. Starting the merged tree from pairs of its halves' best leaves only wins back what splitting cost.
+Merging makes blocks long, and the tree of a long block multiplies the gaps of its distant parts. Splitting
+such a block again does not pay: each half escapes part of its own gap through the tasks that they share, so
+they rarely agree. Starting the merged tree from pairs of the halves' best leaves only wins back that cost.
 """
 
 import itertools

@@ -24,7 +24,7 @@ from shutplan.methods.bounds.blocks.relaxation import flow_scale
 from shutplan.methods.bounds.blocks.seam import join, merge
 from shutplan.methods.bounds.blocks.tree import BranchAndCut
 from shutplan.methods.merge_plans import Plan
-from shutplan.methods.run import DraftPlan, Run
+from shutplan.methods.run import Run
 from shutplan.model.result import Proof
 
 Turn = Callable[[], None]
@@ -116,9 +116,6 @@ class Engine:
             third = span.periods // 3
             period = cheapest_period(tree.relaxation, span.begin + third, span.end - third)
             self._middles.append(priced_boundary(tree.relaxation, block.left, period))
-        if solved and len(self._tails) == 1 and self._effort.polish:
-            rounded = span.plan_with(self._plan.starts, tree.relaxation.rounded())
-            self._run.leave_draft(DraftPlan(rounded, span.begin, span.end))
         with self._lock:
             block.hand_back(tree)
             if solved:

@@ -200,13 +200,6 @@ class Relaxation:
         home[minimums] = self.span.item_period[rows.item[rows.first[minimums]]]
         return home
 
-    def rounded(self) -> Ints:
-        """Each task's median column. One threshold for all keeps tasks overlapping as they do here."""
-        span, lp = self.span, self.lp
-        reached = np.where(lp.allowed, lp.share.clip(0), 0).cumsum()
-        columns = reached.searchsorted(np.arange(len(span.tasks)) + 0.499)
-        return columns.clip(span.first_column[:-1], span.first_column[1:] - 2)
-
     def excess(self) -> float:
         """How much flow the solution has beyond what its rows allow, now that rows have been added."""
         lp, slots = self.lp, self.lp.tally[SLOTS]

@@ -16,11 +16,10 @@ class Effort(NamedTuple):
 
     block_reaches: float  # a short block's length: shorter ones disagree, and longer ones have large trees
     pricing_tails: tuple[float, ...]  # by round of pricing: how early its cutting may tail off
-    polish: bool  # whether to anneal from the rounded relaxations of the last round
 
 
-FULL_EFFORT = Effort(1.5, (0.2, 0.08, 0.03), polish=True)  # a fourth round adds nothing to the bound
-LIGHT_EFFORT = Effort(2.3, (0.1, 0.03), polish=False)  # with narrow windows, preparing is most of the time
+FULL_EFFORT = Effort(1.5, (0.2, 0.08, 0.03))  # a fourth round adds nothing to the bound
+LIGHT_EFFORT = Effort(2.3, (0.1, 0.03))  # with narrow windows, preparing is most of the time
 
 # Sharing out the work
 SHORTEST_BLOCK = 20  # periods; below this, setting a block up costs more than solving it
