@@ -18,7 +18,6 @@ from unittest import mock
 
 import shutplan
 from benchmarks.instances import cases
-from shutplan.methods.bounds.blocks.tuning import FULL_EFFORT, Effort
 from shutplan.studies.batch import Case
 
 # For each part, what to patch under `shutplan` and with what.
@@ -31,8 +30,8 @@ SWITCHES = {
     "vectorised": ("methods.search.vectorised.tuning.MOST_CELLS", 0),
     "bottleneck": ("methods.bounds.bottleneck.activity._MOST_PRICES", 0),
     "head-start": ("methods.tuning.WORK_BEFORE_SEARCH", 0),
-    "third-pricing": ("methods.bounds.blocks.effort.FULL_EFFORT", Effort(1.5, (0.2, 0.03))),
-    "short-blocks": ("methods.bounds.blocks.effort.FULL_EFFORT", FULL_EFFORT._replace(block_reaches=2.3)),
+    "third-pricing": ("methods.bounds.blocks.tuning.PRICING_TAILS", (0.2, 0.03)),
+    "long-blocks": ("methods.bounds.blocks.tuning.BLOCK_REACHES", 1.5),
     "plain-kernels": None,  # a price sends the same problem through their priced twins
 }
 

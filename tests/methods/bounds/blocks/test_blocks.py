@@ -5,7 +5,7 @@ import pytest
 from shutplan.generate.benchmark import benchmark
 from shutplan.lowering.instance import lower
 from shutplan.methods import registry
-from shutplan.methods.bounds.blocks.effort import effort_for
+from shutplan.methods.bounds.blocks.effort import pricing_tails
 from shutplan.methods.run import Run
 from shutplan.model.result import Proof
 from tests.support import oracle
@@ -54,7 +54,7 @@ def test_many_blocks_match_the_plain_program(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_narrow_windows_get_less_preparation_and_the_same_optimum(seed):
     narrow, wide = (benchmark(2, 2, 400, windows=windows, seed=seed) for windows in ("narrow", "wide"))
-    assert len(effort_for(lower(narrow)).pricing_tails) < len(effort_for(lower(wide)).pricing_tails)
+    assert len(pricing_tails(lower(narrow))) < len(pricing_tails(lower(wide)))
     blocks, plain = run_method("blocks", narrow, threads=1 + seed % 2), run_method("mip", narrow)
     assert blocks.value == blocks.bound == plain.value
 

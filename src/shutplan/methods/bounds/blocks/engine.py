@@ -17,7 +17,7 @@ from shutplan.methods.bounds.blocks import tuning
 from shutplan.methods.bounds.blocks.block import Block
 from shutplan.methods.bounds.blocks.boundary import Boundary, cheapest_period, priced_boundary
 from shutplan.methods.bounds.blocks.chain import Chain
-from shutplan.methods.bounds.blocks.effort import effort_for
+from shutplan.methods.bounds.blocks.effort import pricing_tails
 from shutplan.methods.bounds.blocks.extents import find_extents
 from shutplan.methods.bounds.blocks.knowledge import Knowledge
 from shutplan.methods.bounds.blocks.relaxation import flow_scale
@@ -36,11 +36,11 @@ class Engine:
     def __init__(self, run: Run) -> None:
         instance = run.instance
         self._run, self._scale, self._reach = run, flow_scale(instance), typical_reach(instance)
-        self._effort, self._extents = effort_for(instance), find_extents(instance)
-        self._length = max(self._effort.block_reaches * self._reach, tuning.SHORTEST_BLOCK)
+        self._extents = find_extents(instance)
+        self._length = max(tuning.BLOCK_REACHES * self._reach, tuning.SHORTEST_BLOCK)
         # The limit on moves is one rule over the whole horizon, and blocks could each use it up.
         count = 1 if instance.max_moves is not None else max(1, round(instance.horizon / (2 * self._length)))
-        self._tails = list(self._effort.pricing_tails) if count > 1 else []
+        self._tails = list(pricing_tails(instance)) if count > 1 else []
         self._lock = threading.Lock()
         self._busy: list[Block] = []  # once for each thread at work on it
         self._middles: list[Boundary] = []

@@ -4,24 +4,17 @@ Work is in the run's units. A *reach* is the number of periods that a typical ta
 what a typical outage takes from a period.
 """
 
-from typing import NamedTuple
-
 # Memory
 MOST_REACH = 12_000_000  # each period that an outage or a load can touch takes about 200 bytes
 WEIGHTS_SIZE = 2  # the weights of one pool of cuts take this many times as much again
 
 
-class Effort(NamedTuple):
-    """How much is prepared before branching."""
-
-    block_reaches: float  # a short block's length: shorter ones disagree, and longer ones have large trees
-    pricing_tails: tuple[float, ...]  # by round of pricing: how early its cutting may tail off
-
-
-FULL_EFFORT = Effort(1.5, (0.2, 0.08, 0.03))  # a fourth round adds nothing to the bound
-LIGHT_EFFORT = Effort(2.3, (0.1, 0.03))  # with narrow windows, preparing is most of the time
+# Prices. For each round: how early its cutting may tail off.
+PRICING_TAILS = (0.2, 0.08, 0.03)  # a fourth round adds nothing to the bound
+NARROW_PRICING_TAILS = (0.1, 0.03)  # with narrow windows, preparing is most of the time
 
 # Sharing out the work
+BLOCK_REACHES = 2.3  # a short block's length: at 1.5 more seams disagree, and at 3 the trees are too large
 SHORTEST_BLOCK = 20  # periods; below this, setting a block up costs more than solving it
 LENGTHS_TO_HALVE = 1.4  # in short blocks; the halves of a shorter one would share most of their tasks
 TURN_WORK = 0.3  # short enough that the bound moves evenly along the horizon
