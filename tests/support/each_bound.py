@@ -33,11 +33,12 @@ def check_bound(name, seed, features, work=2.0, **size):
         problem = long_mixed_problem(seed, features, **size) if features else site(14, 40, 3, seed=seed)
     module = importlib.import_module(f"shutplan.methods.{BOUNDS[name].module}")
     run = Run(lower(problem), work_limit=work, seed=seed)
-    # These two keep some routes for large problems, which no independent program could solve.
+    # These three keep some routes for large problems, which no independent program could solve.
     fronts_from = random.Random(seed).choice([0, lagrangian_tuning.FRONTS_FROM])
     with (
         mock.patch.object(single_outage_tuning, "FEWEST_ARCS", 0),
         mock.patch.object(lagrangian_tuning, "FRONTS_FROM", fronts_from),
+        mock.patch.object(lagrangian_tuning, "SMALL_BLOCK_COLUMNS", 0),
     ):
         if why_refused(module, run.instance) or not BOUNDS[name].suits(run.instance):
             return "refused", None

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from shutplan.evaluate.worths import free_worths
 from shutplan.lowering.spans import most_tasks_in_reach
+from shutplan.methods.bounds.blocks.effort import block_columns
 from shutplan.methods.bounds.lagrangian import tuning
 from shutplan.methods.bounds.lagrangian.branching import BranchedBound
 from shutplan.methods.bounds.lagrangian.by_potentials import PotentialBound
@@ -46,9 +47,12 @@ class LagrangianBound:
             yield from self._branched(by_sets)
 
     def _branched(self, root: SetBound) -> Iterator[float]:
-        """Without stock, the blocks close what is left of the gap."""
-        if self._run.instance.network.stores is not None and self._run.plan is not None and not root.hopeless:
-            yield from self._while_of_use(BranchedBound(self._run, root))
+        """Where the horizon can be cut into small blocks, they close what is left of the gap sooner."""
+        run = self._run
+        has_stock = run.instance.network.stores is not None
+        has_small_blocks = not has_stock and block_columns(run.instance) <= tuning.SMALL_BLOCK_COLUMNS
+        if run.plan is not None and not root.hopeless and not has_small_blocks:
+            yield from self._while_of_use(BranchedBound(run, root))
 
     def _while_of_use(self, stage: PotentialBound | SetBound | BranchedBound) -> Iterator[float]:
         """Where blocks could use the thread, a stage must soon come near the best bound of the run."""
