@@ -151,7 +151,10 @@ def for_brief_program(worker: Worker) -> float:
 
 def for_program(worker: Worker) -> float:
     """SCIP takes its thread to the end, so the other bounds go first, and so does a lone search."""
-    searched = worker.run.threads > 1 or _main_search(worker).work >= tuning.SEARCH_BEFORE_PROGRAM
+    run = worker.run
+    searched = run.threads > 1 or _main_search(worker).work >= tuning.SEARCH_BEFORE_PROGRAM
     bottleneck = worker.is_running(BOTTLENECK) and not worker.account(BOTTLENECK).is_in_doubt
-    waits = bottleneck or worker.is_running(LAGRANGIAN) or worker.is_running(BENDERS)
+    patience = tuning.LAGRANGIAN_BEFORE_PROGRAM * min(run.time_limit, run.work_limit)
+    lagrangian = worker.is_running(LAGRANGIAN) and worker.account(LAGRANGIAN).work < patience
+    waits = bottleneck or lagrangian or worker.is_running(BENDERS)
     return AT_ONCE if searched and not waits else NOT_NOW

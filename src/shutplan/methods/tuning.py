@@ -41,6 +41,7 @@ BENDERS_SHARE_PLAN_SETTLED = 10.0  # against 1 for the search
 ENUMERATED_DIGITS = 5  # so few plans are tried in seconds, even if none is pruned
 PROGRAM_STARTS = 1000  # with more, the plain integer program neither proves nor beats the other bounds
 SEARCH_BEFORE_PROGRAM = 0.5  # work; a lone thread cannot search beside SCIP, whose own plans are poor
+LAGRANGIAN_BEFORE_PROGRAM = 0.15  # of the limit; its branching can creep on where SCIP would prove
 SMALL_LINEAR_STARTS, SMALL_LINEAR_COLUMNS = 150, 2500  # SCIP proves these before a search has warmed up
 
 # Linear networks
