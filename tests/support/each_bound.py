@@ -38,7 +38,7 @@ def check_bound(name, seed, features, work=2.0, **size):
     with (
         mock.patch.object(single_outage_tuning, "FEWEST_ARCS", 0),
         mock.patch.object(lagrangian_tuning, "FRONTS_FROM", fronts_from),
-        mock.patch.object(lagrangian_tuning, "SMALL_BLOCK_COLUMNS", 0),
+        mock.patch("shutplan.methods.bounds.lagrangian.bound.SMALL_BLOCK_COLUMNS", 0),
     ):
         if why_refused(module, run.instance) or not BOUNDS[name].suits(run.instance):
             return "refused", None

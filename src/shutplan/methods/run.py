@@ -179,6 +179,11 @@ class Run:
         self.this_thread.work += work
         self.clock.sit_out_pause()
 
+    @property
+    def budget(self) -> float:
+        """About how much work the limits allow in all, taking a second as a unit of work."""
+        return min(self.time_limit, self.work_limit)
+
     def seconds_left(self) -> float:
         """The time to the limit."""
         return max(0.0, self.time_limit - self.clock.seconds())

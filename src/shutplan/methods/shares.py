@@ -35,7 +35,7 @@ def for_lagrangian(worker: Worker) -> float:
     if (
         worker.is_running(BLOCKS)
         and worker.account(BLOCKS).work < tuning.HEAD_START
-        and worker.own(_block_columns) <= tuning.HEAD_START_COLUMNS
+        and worker.own(_block_columns) <= tuning.SMALL_BLOCK_COLUMNS
     ):
         return NOT_NOW
     if worker.is_running(BOTTLENECK):
@@ -97,7 +97,7 @@ def for_blocks(worker: Worker) -> float:
     elif at_work and leads and gap_is_wide:
         return NOT_NOW
     if (
-        worker.own(_block_columns) > tuning.HEAD_START_COLUMNS
+        worker.own(_block_columns) > tuning.SMALL_BLOCK_COLUMNS
         and (at_work or leads)
         and worker.is_running(VECTORISED)
         and worker.account(VECTORISED).work_in_vain < tuning.SEARCH_BEFORE_LARGE_BLOCKS
@@ -154,7 +154,7 @@ def for_program(worker: Worker) -> float:
     run = worker.run
     searched = run.threads > 1 or _main_search(worker).work >= tuning.SEARCH_BEFORE_PROGRAM
     bottleneck = worker.is_running(BOTTLENECK) and not worker.account(BOTTLENECK).is_in_doubt
-    patience = tuning.LAGRANGIAN_BEFORE_PROGRAM * min(run.time_limit, run.work_limit)
+    patience = tuning.LAGRANGIAN_BEFORE_PROGRAM * run.budget
     lagrangian = worker.is_running(LAGRANGIAN) and worker.account(LAGRANGIAN).work < patience
     waits = bottleneck or lagrangian or worker.is_running(BENDERS)
     return AT_ONCE if searched and not waits else NOT_NOW

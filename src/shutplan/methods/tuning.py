@@ -22,7 +22,7 @@ MOST_LAGRANGIAN_SHARE = 50.0
 
 # Branch and cut against the Lagrangian bound
 HEAD_START = 0.5  # work before the Lagrangian bound gets turns; easy problems are proved without loading it
-HEAD_START_COLUMNS = 2000  # in a block; with more, no proof comes that soon
+SMALL_BLOCK_COLUMNS = 2000  # up to this, blocks get that head start, and that bound does not branch
 SEARCH_BEFORE_LARGE_BLOCKS = 6.0  # work without a gain; in crews, such blocks seldom beat that bound
 UNWIELDY_COLUMNS = 20_000  # one turn of such a block takes seconds, so it runs only if the other bound fails
 FAR_BEHIND = 3.0  # blocks that leave this many times the gap of the Lagrangian bound will not catch up

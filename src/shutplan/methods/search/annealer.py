@@ -106,7 +106,7 @@ class Annealer:
         spell = _Spell(0, self._horizon, _PROBING_ROUNDS, tuning.DEEP_HEAT * recipe.heats[1], self._has_stock)
         before = self.work
         self._improve([spell])
-        spare = tuning.DEEP_SHARE * min(run.time_limit, run.work_limit)
+        spare = tuning.DEEP_SHARE * run.budget
         rounds = int(min(recipe.deep_rounds, _PROBING_ROUNDS * spare / (self.work - before)))
         if rounds > 2 * _PROBING_ROUNDS:
             self._improve([spell._replace(rounds=rounds)])

@@ -4,7 +4,6 @@ import pytest
 
 from shutplan.generate.sites import site
 from shutplan.lowering.instance import lower
-from shutplan.methods.bounds.lagrangian import tuning
 from shutplan.methods.bounds.lagrangian.bound import LagrangianBound
 from shutplan.methods.bounds.lagrangian.branching import BranchedBound
 from shutplan.methods.bounds.lagrangian.by_sets import SetBound
@@ -46,5 +45,5 @@ def test_it_proves_the_best_plan():
 def test_without_stock_it_leaves_only_small_blocks_to_branch_and_cut(monkeypatch):
     problem = site(14, 28, 3, seed=5)
     assert not _is_proved(problem)
-    monkeypatch.setattr(tuning, "SMALL_BLOCK_COLUMNS", 0)
+    monkeypatch.setattr("shutplan.methods.bounds.lagrangian.bound.SMALL_BLOCK_COLUMNS", 0)
     assert _is_proved(problem)

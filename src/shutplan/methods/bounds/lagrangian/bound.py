@@ -13,6 +13,7 @@ from shutplan.methods.bounds.lagrangian.by_sets import SetBound
 from shutplan.methods.bounds.lagrangian.division import Divider
 from shutplan.methods.bounds.lagrangian.parts import new_fronts
 from shutplan.methods.run import BY_LAGRANGIAN, Run
+from shutplan.methods.tuning import SMALL_BLOCK_COLUMNS
 
 
 class LagrangianBound:
@@ -48,9 +49,8 @@ class LagrangianBound:
 
     def _branched(self, root: SetBound) -> Iterator[float]:
         """Where the horizon can be cut into small blocks, they close what is left of the gap sooner."""
-        run = self._run
-        has_stock = run.instance.network.stores is not None
-        has_small_blocks = not has_stock and block_columns(run.instance) <= tuning.SMALL_BLOCK_COLUMNS
+        run, instance = self._run, self._run.instance
+        has_small_blocks = not instance.network.has_stock and block_columns(instance) <= SMALL_BLOCK_COLUMNS
         if run.plan is not None and not root.hopeless and not has_small_blocks:
             yield from self._while_of_use(BranchedBound(run, root))
 

@@ -46,7 +46,6 @@ LEASHES = (0.001, 0.1)  # the pull towards the last point: short while the sets 
 PRICE_STEPS = 256  # a store's price is whole, so the objective's unit is split this finely
 
 # Branching.
-SMALL_BLOCK_COLUMNS = 2000  # starts in a block; up to this, branch and cut does better
 BRANCH_HEATS = (2e-3, 1.2e-3, 7e-4, 4e-4, 2e-4, 1e-4)  # a round at each, for every branch
 CLOSING_HEATS = (6e-5, 3e-5, 1.5e-5, 8e-6)  # and at these, where only the blur keeps a branch open
 BRANCH_LEASH = 0.003  # short would not help, as the sets in hand are the parent's

@@ -56,7 +56,7 @@ def turns(worker: Worker) -> Turns:
 def _cool_deeply(worker: Worker, annealer: "VectorisedAnnealer") -> None:
     """As slowly as the limits allow, unless the run has a good plan already, such as last week's."""
     run = worker.run
-    to_beat, work = run.value, tuning.DEEP_SHARE * min(run.time_limit, run.work_limit)
+    to_beat, work = run.value, tuning.DEEP_SHARE * run.budget
     rounds = int(np.clip(work / annealer.work_per_round, 1, tuning.MOST_DEEP_ROUNDS))
     probe = min(rounds, tuning.PROBING_ROUNDS)
     if _offer(worker, annealer.cool_all(probe)) > to_beat and rounds > 2 * probe:
